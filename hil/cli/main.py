@@ -1,0 +1,68 @@
+"""The `lxbench` command: its subcommands, and how errors become an exit status."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from hil.cli import capacity, recordings, serial_roles
+from hil.cli.options import print_json
+from hil.errors import BadInputError, BenchError
+
+app = typer.Typer(
+    help="Emulate a fail-safe level-crossing controller, and test it.\n\n"
+    "Exit status: 0 rules kept, 1 a rule broken, 2 bad input, 3 the bench itself failed.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for commands in (recordings, serial_roles):
+    app.add_typer(commands.app)
+app.add_typer(capacity.app, name="capacity")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"lxbench {version('lxbench')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    # The matrices are tiny: BLAS threads would only spin, and take the cores from a campaign's workers.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a legacy console cannot show Ω
+    try:
+        app()
+    except BadInputError as error:
+        _stop(2, str(error))
+    except (BenchError, OSError) as error:
+        _stop(3, str(error))
+    except Exception as error:
+        # Python's own status for this is 1, which a script would read as a verdict.
+        if os.environ.get("LXBENCH_TRACEBACK"):
+            sys.excepthook(type(error), error, error.__traceback__)
+        _stop(3, f"internal error: {error!r} (set LXBENCH_TRACEBACK=1 to see where)")
+
+
+def _stop(status: int, message: str) -> None:
+    print(f"lxbench: {message}", file=sys.stderr)
+    if "--json" in sys.argv[1:]:
+        print_json({"format": 1, "error": message, "exit_status": status})
+    sys.exit(status)

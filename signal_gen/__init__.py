@@ -1,0 +1,1 @@
+"""The simulated world: track, trains, barriers, front end, faults and traffic."""

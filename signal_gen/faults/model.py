@@ -1,0 +1,77 @@
+"""What a kind of fault is, and what one injection of it is."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Group = Literal["track", "front_end", "controller", "crossing", "link"]
+Shape = Literal["step", "ramp", "intermittent"]
+Stage = Literal["track", "analogue", "converter", "island", "equipment", "controller", "link"]
+
+
+@dataclass(frozen=True)
+class Size:
+    """What a fault's `size` means, the values it may take, and those that a campaign draws."""
+
+    unit: str
+    default: float
+    allowed: tuple[float, float]
+    drawn: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class FaultKind:
+    """An entry of the catalogue.
+
+    The bench calls `effect(state, injection, strength)` at the fault's stage. `state` is that stage's
+    changeable state, and `strength` runs from 0 (absent) to 1 (the full size).
+    """
+
+    name: str
+    group: Group
+    summary: str
+    stage: Stage
+    effect: Callable[[Any, "Injection", Any], None]
+    size: Size | None = None
+    targets: tuple[str, ...] = ()
+    """What it can strike, such as `v` or `i`. The first is the default."""
+    positioned: bool = False
+    """Whether it lies at a place on the approach."""
+
+
+@dataclass(frozen=True)
+class Injection:
+    """One fault in one run."""
+
+    kind: FaultKind
+    onset_s: float
+    duration_s: float = math.inf
+    size: float = 0.0
+    shape: Shape = "step"
+    ramp_s: float = 30.0
+    period_s: float = 2.0
+    duty: float = 0.5
+    track: int = 0
+    approach: int = 0
+    """The index among all the site's approaches."""
+    target: str = ""
+    position_m: float = 0.0
+    offset_hz: float = 0.0
+
+    @property
+    def end_s(self) -> float:
+        return self.onset_s + self.duration_s
+
+    def strength(self, time_s: ArrayLike) -> NDArray[np.float64]:
+        """How much of the fault is present at each time, from 0 to 1."""
+        age_s = np.round(np.asarray(time_s, float) - self.onset_s, 9)
+        present = (age_s >= 0) & (age_s < self.duration_s)
+        if self.shape == "ramp":
+            return np.where(present, np.minimum(age_s / self.ramp_s, 1.0), 0.0)
+        if self.shape == "intermittent":
+            present &= np.round(age_s % self.period_s, 9) < self.duty * self.period_s
+        return np.where(present, 1.0, 0.0)

@@ -1,0 +1,85 @@
+"""The track as a transmission line, and its impedance bond."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Complexes = NDArray[np.complex128]
+Bond = Literal["tuned", "detuned", "absent"]
+
+CAPACITANCE_F_M = 60e-12
+OPEN_OHM = 1e12
+# The paper gives the bond only at resonance. Off it, the secondary's quality factor is assumed.
+BOND_QUALITY = 100.0
+
+
+def bond_ohm(frequency_hz: float, bond: Bond = "tuned", detuning_pct: ArrayLike = 2.0) -> Complexes:
+    """Z1 + (ωM)²/Z2. A detuned bond's capacitor is `detuning_pct` above its tuned value."""
+    if bond == "absent":
+        return np.asarray(OPEN_OHM, complex)
+    capacitance_ratio = 1 + np.asarray(detuning_pct if bond == "detuned" else 0.0, float) / 100
+    secondary = 1 + 1j * BOND_QUALITY * (1 - 1 / capacitance_ratio)
+    return np.asarray(0.0006 + 0.014j * frequency_hz + 0.00137 * frequency_hz**2 / secondary, complex)
+
+
+def parallel(first_ohm: ArrayLike, second_ohm: ArrayLike) -> Complexes:
+    first, second = np.asarray(first_ohm, complex), np.asarray(second_ohm, complex)
+    # The tiny term makes two dead shorts in parallel a dead short, not 0/0.
+    return np.asarray(first * second / (first + second + 1e-30), complex)
+
+
+@dataclass(frozen=True)
+class Line:
+    """One approach. The two factors scale the model's rails to those of a particular track."""
+
+    frequency_hz: float
+    length_m: float
+    bond: Bond = "tuned"
+    bond_detuning_pct: float = 2.0
+    resistance_factor: float = 1.0
+    inductance_factor: float = 1.0
+
+    @property
+    def resistance_ohm_m(self) -> float:
+        return self.resistance_factor * 0.0533e-3 * math.sqrt(self.frequency_hz)
+
+    @property
+    def inductance_h_m(self) -> float:
+        return self.inductance_factor * (1.183567 + 8 / math.sqrt(self.frequency_hz)) * 1e-6
+
+    @property
+    def end_ohm(self) -> Complexes:
+        return bond_ohm(self.frequency_hz, self.bond, self.bond_detuning_pct)
+
+    def wave(self, ballast_s_km: ArrayLike) -> tuple[Complexes, Complexes]:
+        """The wave impedance in ohms and the propagation constant per metre."""
+        omega = 2 * math.pi * self.frequency_hz
+        series = complex(self.resistance_ohm_m, omega * self.inductance_h_m)
+        leakage = np.asarray(ballast_s_km, float) / 1000 + 1j * omega * CAPACITANCE_F_M
+        wave_ohm = np.sqrt(series / leakage)
+        return wave_ohm, wave_ohm * leakage
+
+    def longest_approach_m(self, ballast_s_km: float) -> float:
+        """An eighth of a wavelength: beyond it, the impedance no longer fixes the position."""
+        return math.pi / 4 / float(self.wave(ballast_s_km)[1].imag)
+
+    def clear_ohm(self, ballast_s_km: ArrayLike) -> Complexes:
+        """The impedance at the feed with no train."""
+        return seen_through(self.wave(ballast_s_km), self.length_m, self.end_ohm)
+
+    def shunted_ohm(self, ballast_s_km: ArrayLike, position_m: ArrayLike, shunt_ohm: ArrayLike) -> Complexes:
+        """The impedance at the feed with a shunt in parallel with all the track behind it."""
+        wave, position = self.wave(ballast_s_km), np.asarray(position_m, float)
+        behind = seen_through(wave, self.length_m - position, self.end_ohm)
+        return seen_through(wave, position, parallel(shunt_ohm, behind))
+
+
+def seen_through(wave: tuple[Complexes, Complexes], distance_m: ArrayLike, load_ohm: ArrayLike) -> Complexes:
+    """A load's impedance, seen through a length of line."""
+    wave_ohm, propagation = wave
+    load = np.asarray(load_ohm, complex)
+    tanh = np.tanh(propagation * np.asarray(distance_m, float))
+    return np.asarray(wave_ohm * (load + wave_ohm * tanh) / (wave_ohm + load * tanh), complex)
