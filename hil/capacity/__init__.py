@@ -1,0 +1,1 @@
+"""Reports of the line capacity models: terminal text, JSON and plots."""
