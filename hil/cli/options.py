@@ -9,7 +9,9 @@ import typer
 
 SiteOption = Annotated[
     str | None,
-    typer.Option("--site", metavar="NAME_OR_FILE", help="default, double-track, one-approach or a TOML file."),
+    typer.Option(
+        "--site", metavar="NAME_OR_FILE", help="default, double-track, one-approach or a TOML file."
+    ),
 ]
 SetOption = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change one setting. Repeatable.")

@@ -57,7 +57,9 @@ def builtin_names(kind: str) -> list[str]:
     return sorted(item.name.removesuffix(".toml") for item in folder.iterdir() if item.name.endswith(".toml"))
 
 
-def load_toml(kind: str, name_or_path: str | Path, folder: Path = Path()) -> tuple[dict[str, Any], Path | None]:
+def load_toml(
+    kind: str, name_or_path: str | Path, folder: Path = Path()
+) -> tuple[dict[str, Any], Path | None]:
     """A built-in by name, or else a file (relative to `folder`), whose path is returned too."""
     names = builtin_names(kind)
     if isinstance(name_or_path, str) and name_or_path in names:

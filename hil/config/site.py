@@ -41,6 +41,9 @@ class FrontEnd(Section):
     noise_volts_rms: float = Field(0.005, ge=0, le=10, description="in each voltage sample")
     noise_amps_rms: float = Field(0.0005, ge=0, le=10, description="in each current sample")
     mains_hz: float = Field(50, ge=15, le=70, description="nominal; it may stray by 0.1 Hz")
+    carrier_hum_volts: float = Field(
+        0, ge=0, le=1, description="peak of the mains harmonic nearest the carrier"
+    )
 
     @model_validator(mode="after")
     def _carrier_is_measurable(self) -> Self:
@@ -135,3 +138,9 @@ def load_site(site: Site | str | Path = "default", overrides: Overrides = (), fo
             track["calibration"] = str((path.parent / track["calibration"]).absolute())
     apply_overrides(data, changes)
     return validate(Site, data, f"{origin} with --set" if changes else origin)
+
+
+def site_files(name_or_path: Site | str | Path | None, site: Site, folder: Path = Path()) -> list[Path]:
+    """The files that a site came from, which no output may overwrite."""
+    own = [folder / name_or_path] if isinstance(name_or_path, str | Path) else []
+    return [path for path in (*own, Path(site.track.calibration)) if path.is_file()]

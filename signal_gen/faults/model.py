@@ -41,6 +41,8 @@ class FaultKind:
     """What it can strike, such as `v` or `i`. The first is the default."""
     positioned: bool = False
     """Whether it lies at a place on the approach."""
+    whole_track: bool = False
+    """Whether it strikes both approaches of its track, as a train's own fault does."""
 
 
 @dataclass(frozen=True)
@@ -56,8 +58,8 @@ class Injection:
     period_s: float = 2.0
     duty: float = 0.5
     track: int = 0
-    approach: int = 0
-    """The index among all the site's approaches."""
+    approaches: tuple[int, ...] = (0,)
+    """Those that it strikes, as indices among all the site's approaches."""
     target: str = ""
     position_m: float = 0.0
     offset_hz: float = 0.0
@@ -75,3 +77,23 @@ class Injection:
         if self.shape == "intermittent":
             present &= np.round(age_s % self.period_s, 9) < self.duty * self.period_s
         return np.where(present, 1.0, 0.0)
+
+    def exposure_s(self, time_s: ArrayLike) -> NDArray[np.float64]:
+        """The integral of the strength up to each time."""
+        age_s = np.clip(np.asarray(time_s, float) - self.onset_s, 0, self.duration_s)
+        if self.shape == "ramp":
+            return np.where(age_s < self.ramp_s, age_s**2 / (2 * self.ramp_s), age_s - self.ramp_s / 2)
+        if self.shape == "intermittent":
+            periods, rest_s = np.divmod(age_s, self.period_s)
+            on_s = self.duty * self.period_s
+            return np.asarray(periods * on_s + np.minimum(rest_s, on_s), float)
+        return age_s
+
+    def strength_now(self, time_s: float) -> float:
+        """`strength` at one time, without numpy's cost, for stages that act cycle by cycle."""
+        age_s = round(time_s - self.onset_s, 9)
+        if not 0 <= age_s < self.duration_s:
+            return 0.0
+        if self.shape == "ramp":
+            return min(age_s / self.ramp_s, 1.0)
+        return float(self.shape == "step" or round(age_s % self.period_s, 9) < self.duty * self.period_s)

@@ -1,0 +1,122 @@
+"""The controller: one `step` a cycle, with no I/O, clock, thread or randomness, in bounded memory."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from firmware_py.channel_pair import Tables
+from firmware_py.equipment import EquipmentWatch
+from firmware_py.fault_log import FaultLog
+from firmware_py.ledger import ISLAND
+from firmware_py.machine import Conditions, Sequencer
+from firmware_py.settings import Settings
+from firmware_py.signals import SAFE_OUTPUTS, Inputs, Outputs
+from firmware_py.track import Track
+
+# Lost cycles are ridden out only while they are few: this many, within the time below.
+_LOSSES_ALLOWED = 2
+_LOSS_MEMORY_CYCLES = 20
+
+
+class Retained(NamedTuple):
+    """The little that survives a restart, as it would in non-volatile memory."""
+
+    lights_cycles: int = 0
+    tracks_with_trains: tuple[int, ...] = ()
+
+
+class Controller:
+    def __init__(
+        self, settings: Settings, tables: Sequence[Tables], retained: Retained | None = None
+    ) -> None:
+        retained = retained or Retained()
+        self._timing = settings.timing
+        self.faults = FaultLog(settings.timing.recovery)
+        self.tracks = [Track(index, tables, settings, self.faults) for index in range(settings.wiring.tracks)]
+        self.approaches = [approach for track in self.tracks for approach in track.approaches]
+        for index in retained.tracks_with_trains:
+            self.tracks[index].ledger.lose(ISLAND)
+        self._equipment = EquipmentWatch(settings.timing, self.faults)
+        self._sequencer = Sequencer()
+        self._cycle = self._tested_cycles = 0
+        self._lights_cycles = retained.lights_cycles
+        self._loss_cycles = [-_LOSS_MEMORY_CYCLES] * _LOSSES_ALLOWED
+
+    @property
+    def state(self) -> str:
+        return self._sequencer.state
+
+    @property
+    def retained(self) -> Retained:
+        with_trains = tuple(index for index, track in enumerate(self.tracks) if track.holds_train)
+        return Retained(self._lights_cycles, with_trains)
+
+    def step(self, inputs: Inputs) -> Outputs:
+        """Take one cycle's inputs. Whatever goes wrong inside, the outputs are safe."""
+        self._cycle += 1
+        self.faults.raised = ()
+        try:
+            self._measure(inputs)
+        except Exception as error:
+            self.faults.report("internal_error", "controller", f"measuring failed with {error!r}")
+        try:
+            outputs = self._decide()
+        except Exception as error:
+            self.faults.report("internal_error", "controller", f"deciding failed with {error!r}")
+            outputs = SAFE_OUTPUTS
+        self._lights_cycles = self._lights_cycles + 1 if outputs.lights else 0
+        self._equipment.command(outputs.lower_barriers)
+        return outputs
+
+    def _measure(self, inputs: Inputs) -> None:
+        if inputs.reset and self.faults.release_latched():
+            self._tested_cycles = 0
+        if inputs.fault:
+            self.faults.add(inputs.fault)
+        if inputs.lost:
+            self._pass_lost_cycle(explained=inputs.fault is not None)
+            return
+        for track in self.tracks:
+            track.step(self._cycle, inputs)
+        self._equipment.check(inputs.feedback)
+        if self.faults.active:
+            self.faults.recover(all(track.all_clear for track in self.tracks))
+        if self._tested_cycles < self._timing.self_test:
+            self._tested_cycles += 1
+
+    def _pass_lost_cycle(self, explained: bool) -> None:
+        frequent = self._cycle - self._loss_cycles[0] < _LOSS_MEMORY_CYCLES
+        self._loss_cycles = [*self._loss_cycles[1:], self._cycle]
+        if not (frequent or explained):
+            for approach in self.approaches:
+                approach.coast()
+            return
+        if not explained:
+            self.faults.report("link_lost_frames", "link", "too many cycles brought no usable data")
+        self._equipment.lose_contact()
+        for approach in self.approaches:
+            approach.interrupt(self._cycle)
+
+    def _decide(self) -> Outputs:
+        magnitude_permits = phase_permits = road_free = True
+        for approach in self.approaches:
+            magnitude_permits &= approach.magnitude_permits
+            phase_permits &= approach.phase_permits
+        for track in self.tracks:
+            road_free &= track.free
+        fault, equipment = bool(self.faults.active), self._equipment
+        outputs = self._sequencer.step(
+            Conditions(
+                fault,
+                self._tested_cycles >= self._timing.self_test,
+                magnitude_permits,
+                phase_permits,
+                road_free,
+                self._lights_cycles >= self._timing.lights_before_barriers or equipment.fallen,
+                equipment.feedback.barriers_up,
+                equipment.feedback.barriers_down,
+            )
+        )
+        # The last gate does not rely on the state machine.
+        if not outputs.lights and (fault or not (magnitude_permits and phase_permits and road_free)):
+            raise AssertionError("the state machine opened the road without consent")
+        return outputs

@@ -1,0 +1,79 @@
+"""Checks on one approach's phasors, made before either channel reads them."""
+
+import math
+
+from firmware_py.settings import NOISE_SIGMAS, FrozenCheck, Settings
+
+_NO_CARRIER_LEVEL = 0.1
+_FROZEN_REPEATS = 2
+_REVERSALS_OF_NOISE = 20
+_LEAST_SENSITIVITY = 0.01
+
+
+class FreezeWatch:
+    """A live input is never the same twice, because of its noise.
+
+    A computed recording may have no noise, so `once_noisy` waits until the input has been seen to jitter.
+    """
+
+    def __init__(self, mode: FrozenCheck) -> None:
+        self._armed = mode == "always"
+        self._learning = mode == "once_noisy"
+        self._last = complex(math.nan)
+        self._last_change = 0.0
+        self._repeats = self._reversals = 0
+
+    def frozen(self, phasor: complex) -> bool:
+        if phasor == self._last:
+            self._repeats += 1
+            self._reversals = 0
+            return self._armed and self._repeats >= _FROZEN_REPEATS
+        if self._learning:
+            change = abs(phasor) - abs(self._last)
+            self._reversals += change * self._last_change < 0 and abs(change) > 1e-6 * abs(phasor)
+            self._last_change = change
+            if self._reversals >= _REVERSALS_OF_NOISE:
+                self._armed, self._learning = True, False
+        self._last, self._repeats = phasor, 0
+        return False
+
+
+class InputChecks:
+    """V + I·R equals the source whatever is on the track, so any difference is the front end's own."""
+
+    def __init__(self, settings: Settings) -> None:
+        noise = settings.noise
+        self._source_volts, self._source_ohm = settings.source_volts, noise.source_ohm
+        sigma_volts = math.hypot(noise.volts_sigma, noise.amps_sigma * noise.source_ohm)
+        self._tolerance = settings.source_tolerance + NOISE_SIGMAS * sigma_volts / settings.source_volts
+        self._volts_watch = FreezeWatch(settings.frozen_check)
+        self._amps_watch = FreezeWatch(settings.frozen_check)
+
+    def problem(self, volts: complex, amps: complex, clipped: bool) -> tuple[str, str] | None:
+        """The code and finding of whatever is wrong with this reading."""
+        level = abs(volts + amps * self._source_ohm) / self._source_volts
+        frozen = self._volts_watch.frozen(volts) | self._amps_watch.frozen(amps)
+        if abs(level - 1) <= self._tolerance and not (clipped or frozen):
+            return None
+        if not math.isfinite(level):
+            return "input_invalid", "a value is missing or not a number"
+        if clipped:
+            return "input_clipped", "the samples reach full scale"
+        if level < _NO_CARRIER_LEVEL:
+            return "no_carrier", f"the inputs show only {level:.1%} of the source"
+        if frozen:
+            return "input_frozen", "an input repeats exactly, with no noise"
+        return "source_mismatch", (
+            f"V + I·R is {level * self._source_volts:.3f} V, but the source is {self._source_volts:g} V"
+        )
+
+    def hidden_share(self, volts: complex, amps: complex) -> float:
+        """How much too high |Z| may read, if a sensor's gain explains all of a tolerated mismatch.
+
+        Near the crossing V is a small part of the sum, so a small mismatch can hide a large error.
+        """
+        source = volts + amps * self._source_ohm
+        mismatch = abs(source) / self._source_volts - 1
+        volts_share = (volts / source).real
+        sensitivity = volts_share if mismatch > 0 else 1 - volts_share
+        return abs(mismatch) / max(sensitivity, _LEAST_SENSITIVITY)

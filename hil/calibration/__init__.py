@@ -1,0 +1,1 @@
+"""Stored characteristics for one particular track, from measurements on it."""

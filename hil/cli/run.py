@@ -1,0 +1,65 @@
+"""`lxbench run`."""
+
+import itertools
+from typing import Annotated
+
+import typer
+
+from hil.cli.options import (
+    FaultOption,
+    JsonOption,
+    OutOption,
+    ScenarioArgument,
+    SeedOption,
+    SetOption,
+    SiteOption,
+)
+
+app = typer.Typer()
+
+
+@app.command()
+def run(
+    scenario: ScenarioArgument = "demo",
+    site: SiteOption = None,
+    settings: SetOption = None,
+    fault: FaultOption = None,
+    seed: SeedOption = None,
+    fast: Annotated[bool, typer.Option("--fast", help="Make phasors directly, without samples.")] = False,
+    as_json: JsonOption = False,
+    out: OutOption = None,
+) -> None:
+    """Simulate a scenario and judge it."""
+    from hil.cli.finish import finish
+    from hil.config.scenario import load_setup
+    from hil.output.folder import prepare_folder
+    from hil.output.progress import progress
+    from hil.running import run_simulation
+    from hil.simulation import Simulation
+
+    overrides = [*(settings or []), *(["mode=fast"] if fast else [])]
+    simulation = Simulation(load_setup(scenario, site, overrides, fault or (), seed))
+    prepare_folder(out, simulation.setup.files)
+    with progress("Simulating", simulation.cycles) as report:
+        counter = itertools.count()
+
+        def show_progress(*_: object) -> None:
+            if (cycle := next(counter)) % 500 == 0:
+                report(cycle)
+
+        result = run_simulation(simulation, traced=out is not None, observers=[show_progress])
+    finish(result, as_json, out)
+
+
+@app.command()
+def scenarios(as_json: JsonOption = False) -> None:
+    """List the built-in scenarios."""
+    from hil.cli.options import print_json
+    from hil.config.files import builtin_names, load_toml
+    from hil.output.terminal import print_table
+
+    rows = [(name, load_toml("scenario", name)[0]["description"]) for name in builtin_names("scenario")]
+    if as_json:
+        print_json({"format": 1, "scenarios": [{"name": name, "description": text} for name, text in rows]})
+    else:
+        print_table(("Scenario", "What happens"), rows)

@@ -1,0 +1,126 @@
+"""A scenario: the trains, the weather and the faults of one run."""
+
+import copy
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, Literal, NamedTuple, Self
+
+from pydantic import Field, model_validator
+
+from hil.config.fault import MAX_DURATION_S, FaultLike, FaultSpec, parse_faults
+from hil.config.files import load_toml
+from hil.config.schema import Overrides, Section, apply_overrides, parse_overrides, validate
+from hil.config.site import Site, load_site, site_files
+from hil.errors import BadInputError
+
+
+class Weather(Section):
+    ballast_s_km: float | None = Field(None, ge=0.0001, le=100)
+    ballast_factor_per_hour: float = Field(1, ge=0.001, le=1000)
+    mains_hz: float | None = Field(None, ge=10, le=100)
+    mains_factor: float = Field(1, ge=0, le=1000)
+    noise_factor: float = Field(1, ge=0, le=1000)
+
+
+class Rails(Section):
+    """How the real track differs from the model."""
+
+    resistance_factor: float = Field(1, ge=0.1, le=10)
+    inductance_factor: float = Field(1, ge=0.1, le=10)
+
+
+class Move(Section):
+    after_s: float | None = Field(None, ge=0, le=MAX_DURATION_S)
+    at_m: float | None = Field(None, ge=-1e6, le=1e6)
+    to_kmh: float | None = Field(None, ge=-600, le=600)
+    stop_at_m: float | None = Field(None, ge=-1e6, le=1e6)
+    rate_ms2: float = Field(0.5, ge=0.001, le=1000)
+
+    @model_validator(mode="after")
+    def _one_goal(self) -> Self:
+        if (self.to_kmh is None) == (self.stop_at_m is None):
+            raise ValueError("a move needs either to_kmh or stop_at_m")
+        if self.at_m is not None and self.after_s is not None:
+            raise ValueError("a move begins at_m or after_s, not both")
+        return self
+
+
+class TrainSpec(Section):
+    enter_s: float = Field(30, ge=0, le=MAX_DURATION_S)
+    start_m: float | None = Field(None, ge=-1e6, le=1e6)
+    speed_kmh: float = Field(80, ge=-600, le=600)
+    length_m: float = Field(200, ge=1, le=10_000)
+    shunt_ohm: float | None = Field(None, ge=0, le=1e9)
+    track: int = Field(1, ge=1, le=2)
+    approach: Literal["a", "b"] = "a"
+    moves: list[Move] = Field(default_factory=list)
+    profile: str | None = None
+
+    @model_validator(mode="after")
+    def _one_source_of_speed(self) -> Self:
+        if self.profile is not None and "speed_kmh" in self.model_fields_set:
+            raise ValueError("a train takes its speed from speed_kmh or from a profile, not both")
+        return self
+
+
+class Scenario(Section):
+    format: Literal[1] = 1
+    name: str = Field("scenario", max_length=200)
+    description: str = Field("", max_length=5000)
+    site: str = "default"
+    set: dict[str, Any] = Field(default_factory=dict)
+    seed: int = Field(1, ge=0)
+    mode: Literal["sampled", "fast"] = "sampled"
+    duration_s: float | None = Field(None, ge=0.1, le=MAX_DURATION_S)
+    weather: Weather = Field(default_factory=Weather)
+    rails: Rails = Field(default_factory=Rails)
+    trains: list[TrainSpec] = Field(default_factory=list)
+    faults: list[FaultSpec] = Field(default_factory=list)
+
+
+class Setup(NamedTuple):
+    """A scenario with the site that it runs on."""
+
+    scenario: Scenario
+    site: Site
+    origin: str = "scenario"
+    """What error messages call it."""
+    folder: Path = Path()
+    """Where the files that it names are."""
+    files: tuple[Path, ...] = ()
+    """Every file that it was read from or names, so that no output overwrites one."""
+
+
+def load_setup(
+    scenario: str | Path | dict[str, Any] = "demo",
+    site: Site | str | Path | None = None,
+    overrides: Overrides = (),
+    faults: Iterable[FaultLike] = (),
+    seed: int | None = None,
+) -> Setup:
+    """`overrides` may name keys of the scenario or of its site; `faults` are added to the scenario's."""
+    if isinstance(scenario, dict):
+        data, path, origin = copy.deepcopy(scenario), None, "scenario"
+    else:
+        data, path = load_toml("scenario", scenario)
+        origin = str(path) if path else f"scenario {scenario}"
+    if path:
+        data.setdefault("name", path.stem)
+    changes = parse_overrides(overrides) | ({} if seed is None else {"seed": seed})
+    own = {key: value for key, value in changes.items() if key.split(".")[0] in Scenario.model_fields}
+    apply_overrides(data, own)
+    loaded = validate(Scenario, data, origin)
+    loaded = loaded.model_copy(update={"faults": [*loaded.faults, *parse_faults(faults)]})
+
+    folder = path.parent if path else Path()
+    site_changes = parse_overrides(loaded.set) | {key: changes[key] for key in changes.keys() - own.keys()}
+    site_name, site_folder = (loaded.site, folder) if site is None else (site, Path())
+    try:
+        loaded_site = load_site(site_name, site_changes, site_folder)
+    except BadInputError as error:
+        raise BadInputError(
+            f"{origin}: {error}" if path and (loaded.set or site is None) else str(error)
+        ) from None
+    named = [folder / train.profile for train in loaded.trains if train.profile]
+    files = (*([path] if path else []), *site_files(site_name, loaded_site, site_folder), *named)
+    return Setup(loaded, loaded_site, origin, folder, files)

@@ -1,0 +1,1 @@
+"""The fault catalogue, and the faults that only the bench can inject."""

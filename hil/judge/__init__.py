@@ -1,0 +1,1 @@
+"""The judge: it sees the truth and the outputs, and nothing inside the controller."""

@@ -1,0 +1,121 @@
+"""A judged run."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from hil.judge.periods import Period, total_s
+from hil.record import RunRecord
+
+RESULT_FORMAT = 1
+Comparison = Literal[">", ">=", "<", "<="]
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A limit, with the run's worst value beside it. The value is None if nothing put the rule to the test."""
+
+    name: str
+    title: str
+    comparison: Comparison
+    limit: float
+    value: float | None
+    at_s: float | None = None
+    unit: str = "s"
+
+    @property
+    def passed(self) -> bool:
+        if self.value is None:
+            return True
+        # Times are sums of tenths: rounding keeps float dust from deciding a verdict either way.
+        excess = round(self.value - self.limit, 6)
+        return {">": excess > 0, ">=": excess >= 0, "<": excess < 0, "<=": excess <= 0}[self.comparison]
+
+
+@dataclass(frozen=True)
+class Warning:
+    """A period with the road lights on. `off_s` is None if they were on at the end."""
+
+    on_s: float
+    off_s: float | None
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """A train at the road. `warning_s` is 0 if the lights were off."""
+
+    arrival_s: float
+    warning_s: float
+    cleared_s: float | None
+    track: int
+
+
+@dataclass(frozen=True)
+class ReportedFault:
+    t_s: float
+    code: str
+    message: str
+
+
+@dataclass
+class Result:
+    """The verdict on one run, with everything that led to it."""
+
+    rules: list[Rule]
+    warnings: list[Warning]
+    trains: list[Arrival]
+    faults: list[ReportedFault]
+    notes: list[str]
+    record: RunRecord = field(repr=False)
+
+    @property
+    def passed(self) -> bool:
+        return all(rule.passed for rule in self.rules)
+
+    @property
+    def verdict(self) -> Literal["pass", "fail"]:
+        return "pass" if self.passed else "fail"
+
+    @property
+    def wrong_side(self) -> bool:
+        """A warning was too short, or the road was open with a train on it."""
+        return not (self.rule("min_warning").passed and self.rule("road_closed").passed)
+
+    @property
+    def closed_s(self) -> float:
+        """The time for which the lights were on."""
+        periods: list[Period] = [
+            (each.on_s, math.inf if each.off_s is None else each.off_s) for each in self.warnings
+        ]
+        return total_s(periods, self.record.duration_s)
+
+    def rule(self, name: str) -> Rule:
+        return {rule.name: rule for rule in self.rules}[name]
+
+    def to_json(self) -> dict[str, Any]:
+        """The result as the commands print it."""
+        record = self.record
+        document = {
+            "format": RESULT_FORMAT,
+            "verdict": self.verdict,
+            "title": record.title,
+            "site": record.site.name,
+            "duration_s": record.duration_s,
+            "warnings": [vars(each) for each in self.warnings],
+            "trains": [vars(each) for each in self.trains],
+            "faults": [vars(each) for each in self.faults],
+            "rules": [vars(rule) | {"passed": rule.passed} for rule in self.rules],
+            "outputs": [{"t_s": time_s} | outputs._asdict() for time_s, outputs in record.outputs],
+            "notes": self.notes,
+        }
+        return {key: _rounded(value) for key, value in (document | record.details).items()}
+
+
+def _rounded(value: object) -> object:
+    if isinstance(value, dict):
+        return {key: _rounded(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_rounded(item) for item in value]
+    if isinstance(value, float):
+        return float(f"{value:.4g}") if abs(value) < 1 else round(value, 3) if math.isfinite(value) else None
+    return value

@@ -1,0 +1,252 @@
+"""The rules of a crossing, each measured from the truth and the outputs."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator
+
+from hil.judge.periods import gaps, merged, period_at, periods_when, total_s
+from hil.judge.result import Arrival, Comparison, ReportedFault, Result, Rule, Warning
+from hil.record import RunRecord
+from hil.truth import Passage
+
+Measurement = tuple[float, float]
+"""A value, and the time at which it was taken."""
+
+STEADY_RULE_KMH = 20.0
+RELEASE_RULE_KMH = 40.0
+RELEASE_S = 30.0
+START_UP_S = 25.0
+SIGNAL_DELAY_S = 0.5
+# The two limits above hold for barriers that rise within 7 s and waits of 6 s; a slower site gets the excess.
+_USUAL_ASCENT_S, _USUAL_WAIT_S = 7.0, 6.0
+
+
+def judge(record: RunRecord) -> Result:
+    return _Judge(record).result()
+
+
+def _rule(name: str, title: str, comparison: Comparison, limit: float, taken: Iterable[Measurement]) -> Rule:
+    worst = (min if comparison.startswith(">") else max)(
+        taken, key=lambda each: each[0], default=(None, None)
+    )
+    return Rule(name, title, comparison, float(limit), *worst)
+
+
+class _Judge:
+    def __init__(self, record: RunRecord) -> None:
+        self.record, self.truth, self.limits = record, record.truth, record.site.rules
+        self.end_s = record.duration_s
+        self.lights = periods_when(record.outputs, lambda outputs: outputs.lights)
+        self.lowering = periods_when(record.outputs, lambda outputs: outputs.lower_barriers)
+        self.unsound = periods_when(record.outputs, lambda outputs: not outputs.crossing_sound)
+        self.up = periods_when(self.truth.contacts, lambda contacts: contacts[0])
+        self.down = periods_when(self.truth.contacts, lambda contacts: contacts[1])
+        self.protected = periods_when(self.truth.contacts, lambda contacts: contacts[1] and contacts[2])
+        self.passages = [each for each in self.truth.passages if each.arrival_s < self.end_s]
+        self.notes = list(record.notes)
+        # Nothing is known against recorded equipment, so there the driver's signal is taken at its word.
+        self.equipment_may_fail = not self.truth.simulated or any(
+            each.kind.stage in ("equipment", "link") for each in self.truth.injections
+        )
+
+    def result(self) -> Result:
+        limits, site = self.limits, self.record.site
+        slower_s = max(site.barriers.ascent_s - _USUAL_ASCENT_S, 0)
+        hold_excess_s = max(limits.hold_after_train_s - _USUAL_WAIT_S, 0)
+        start_up_s = START_UP_S + slower_s + max(site.controller.self_test_s - _USUAL_WAIT_S, hold_excess_s)
+        faults = [ReportedFault(time_s, fault.code, fault.message) for time_s, fault in self.record.faults]
+        alarms = float(len(faults)) if self.truth.normal else None
+        rules = [
+            _rule("min_warning", "Shortest warning", ">", limits.min_warning_s, self.shortest_warnings()),
+            _rule(
+                "max_warning",
+                "Longest warning of a lone, steady train",
+                "<",
+                limits.max_warning_s,
+                self.steady_warnings(),
+            ),
+            _rule("road_closed", "Road open with a train on it", "<=", 0, self.open_under_trains()),
+            _rule(
+                "lights_before_barriers",
+                "Lights before the barriers move",
+                ">=",
+                limits.lights_before_barriers_s,
+                self.leads(),
+            ),
+            _rule("descent", "Descent of the barriers", "<=", limits.max_descent_s, self.descents()),
+            _rule(
+                "down_before_train",
+                "Barriers down before the train",
+                ">=",
+                limits.down_before_train_s,
+                self.down_times(),
+            ),
+            _rule(
+                "hold_after_train",
+                "Barriers held after the last axle",
+                ">=",
+                limits.hold_after_train_s,
+                self.holds(),
+            ),
+            _rule("lights_until_up", "Lights off with the barriers not up", "<=", 0, self.dark_barriers()),
+            _rule(
+                "driver_signal",
+                "Unprotected road shown to the driver as sound",
+                "<=",
+                SIGNAL_DELAY_S,
+                self.false_assurances(),
+            ),
+            _rule(
+                "release",
+                "Lights off after a train of 40 km/h or more",
+                "<=",
+                RELEASE_S + slower_s + hold_excess_s,
+                self.releases(),
+            ),
+            _rule("start_up", "Road open after power-up", "<=", start_up_s, self.start_up(start_up_s)),
+            Rule(
+                "false_alarms",
+                "Faults reported in normal conditions",
+                "<=",
+                0.0,
+                alarms,
+                faults[0].t_s if faults and alarms else None,
+                "",
+            ),
+        ]
+        warnings = [Warning(on_s, None if math.isinf(off_s) else off_s) for on_s, off_s in self.lights]
+        trains = [
+            Arrival(
+                each.arrival_s,
+                self.warning_s(each),
+                each.cleared_s if each.cleared_s < self.end_s else None,
+                each.track + 1,
+            )
+            for each in self.passages
+        ]
+        return Result(rules, warnings, trains, faults, self.notes, self.record)
+
+    def warning_s(self, passage: Passage) -> float:
+        lit = period_at(self.lights, passage.arrival_s)
+        return passage.arrival_s - lit[0] if lit else 0.0
+
+    def warned_from_the_start(self, passage: Passage) -> bool:
+        lit = period_at(self.lights, passage.arrival_s)
+        return lit is not None and lit[0] == 0
+
+    def excused(self, time_s: float) -> bool:
+        """The barriers had failed, and the driver was being told so."""
+        return self.equipment_may_fail and period_at(self.unsound, time_s + SIGNAL_DELAY_S) is not None
+
+    def shortest_warnings(self) -> Iterator[Measurement]:
+        for each in self.passages:
+            if self.warned_from_the_start(each) and each.arrival_s <= self.limits.min_warning_s:
+                self.notes.append(
+                    f"The train at {each.arrival_s:.1f} s came too soon after the start for its warning "
+                    "to be judged; the lights were on throughout."
+                )
+            else:
+                yield self.warning_s(each), each.arrival_s
+
+    def steady_warnings(self) -> Iterator[Measurement]:
+        unjudged = []
+        for each in self.passages:
+            if self.truth.normal and round(each.steady_kmh or 0, 6) >= STEADY_RULE_KMH:
+                yield self.warning_s(each), each.arrival_s
+            elif self.warning_s(each) >= self.limits.max_warning_s:
+                unjudged.append((self.warning_s(each), each.arrival_s))
+        if unjudged:
+            self.notes.append(
+                f"{len(unjudged)} warning(s) passed {self.limits.max_warning_s:g} s; the longest was "
+                f"{max(unjudged)[0]:.1f} s, for the train at {max(unjudged)[1]:.1f} s. That breaks a rule only "
+                f"for a lone, steady train of {STEADY_RULE_KMH:g} km/h or more with no fault."
+            )
+
+    def open_under_trains(self) -> Iterator[Measurement]:
+        for each in self.passages:
+            stay = each.arrival_s, min(each.cleared_s, self.end_s)
+            open_road = gaps(self.lights, *stay)
+            if not (self.warned_from_the_start(each) and each.arrival_s <= self.limits.min_warning_s):
+                open_road += gaps(self.lowering, *stay)
+            yield total_s(merged(open_road)), min(open_road, default=stay)[0]
+
+    def leads(self) -> Iterator[Measurement]:
+        raised_s = -math.inf
+        for start_s, end_s in self.lowering:
+            # Barriers that have fallen by themselves, as at power-up, are only being kept down.
+            was_up = period_at(self.up, start_s)
+            last_up = bisect_left(self.up, (start_s, 0.0)) - 1
+            rising = raised_s > (self.up[last_up][0] if last_up >= 0 else -math.inf)
+            if was_up or rising:
+                lit = period_at(self.lights, start_s)
+                yield start_s - lit[0] if lit else 0.0, start_s
+            raised_s = end_s
+
+    def descents(self) -> Iterator[Measurement]:
+        for start_s, end_s in self.lowering:
+            until_s = min(end_s, self.end_s)
+            moving = gaps(self.down, start_s, until_s)
+            if not moving or moving[0][0] > start_s:
+                continue
+            taken_s = moving[0][1] - start_s
+            late = taken_s > self.limits.max_descent_s
+            finished = moving[0][1] < until_s
+            if (finished or late) and not (late and self.excused(start_s + self.limits.max_descent_s)):
+                yield taken_s, start_s
+
+    def down_times(self) -> Iterator[Measurement]:
+        needed_s = self.limits.down_before_train_s
+        for each in self.passages:
+            down = period_at(self.down, each.arrival_s)
+            down_s = each.arrival_s - down[0] if down else 0.0
+            early = self.warned_from_the_start(each) and each.arrival_s <= self.limits.min_warning_s
+            if down_s >= needed_s or not (early or self.excused(each.arrival_s - needed_s)):
+                yield down_s, each.arrival_s
+
+    def holds(self) -> Iterator[Measurement]:
+        for each in self.passages:
+            if each.cleared_s < self.end_s:
+                held = period_at(self.lowering, each.cleared_s)
+                if held and held[1] < math.inf:
+                    yield held[1] - each.cleared_s, each.cleared_s
+                elif not held and each.arrival_s > self.limits.min_warning_s:
+                    yield 0.0, each.cleared_s
+
+    def dark_barriers(self) -> Iterator[Measurement]:
+        # Over a failed link the barriers fall by themselves, and the front end lights the lamps.
+        link_failed = any(each.kind.stage == "link" for each in self.truth.injections)
+        for start_s, end_s in gaps(self.lights, 0.0, self.end_s):
+            lowered = [
+                (max(start, start_s), min(end, end_s))
+                for start, end in self.lowering
+                if start < end_s and end > start_s
+            ]
+            not_up = [] if link_failed or not self.truth.contacts else gaps(self.up, start_s, end_s)
+            yield total_s(merged(lowered + not_up)), min(lowered + not_up, default=(start_s,))[0]
+
+    def false_assurances(self) -> Iterator[Measurement]:
+        for each in self.passages:
+            watched = (
+                max(each.arrival_s - self.limits.down_before_train_s, 0),
+                min(each.cleared_s, self.end_s),
+            )
+            assured = [
+                part for exposed in gaps(self.protected, *watched) for part in gaps(self.unsound, *exposed)
+            ]
+            yield max(
+                ((end_s - start_s, start_s) for start_s, end_s in assured), default=(0.0, each.arrival_s)
+            )
+
+    def releases(self) -> Iterator[Measurement]:
+        for each in self.passages:
+            if self.truth.normal and round(each.steady_kmh or 0, 6) >= RELEASE_RULE_KMH:
+                lit = period_at(self.lights, each.cleared_s)
+                if lit and (lit[1] < math.inf or self.end_s - each.cleared_s > RELEASE_S):
+                    yield min(lit[1], self.end_s) - each.cleared_s, each.cleared_s
+
+    def start_up(self, limit_s: float) -> Iterator[Measurement]:
+        lit = period_at(self.lights, 0.0)
+        opened_s = min(lit[1], self.end_s) if lit else 0.0
+        quiet_s = min(self.truth.quiet_until_s, self.end_s)
+        if self.truth.normal and (opened_s < quiet_s or quiet_s > limit_s):
+            yield opened_s, opened_s

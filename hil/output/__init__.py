@@ -1,0 +1,1 @@
+"""Renderers of a judged run: terminal, JSON, JUnit and HTML."""
