@@ -65,7 +65,7 @@ class World:
 
     def _block(self, first_cycle: int, time_s: Reals) -> TrackBlock:
         layout = self.layout
-        present = np.flatnonzero((self._first_s <= time_s[-1]) & (self._last_s >= time_s[0]))
+        present = np.flatnonzero((self._first_s <= time_s[-1]) & (self._last_s >= time_s[0])).tolist()
         heads = [(self.trains[number], self.trains[number].motion.position_m(time_s)) for number in present]
         ballast_s_km = self._ballast.at(time_s)
         faults = [

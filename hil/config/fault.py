@@ -15,20 +15,20 @@ MAX_DURATION_S = 31 * 86_400
 
 class FaultSpec(Section):
     kind: str
-    at_s: float | None = Field(None, ge=0, le=MAX_DURATION_S)
+    at_s: float | None = Field(default=None, ge=0, le=MAX_DURATION_S)
     at_m: float | None = None
-    train: int = Field(1, ge=1)
-    duration_s: float | None = Field(None, gt=0, le=MAX_DURATION_S)
+    train: int = Field(default=1, ge=1)
+    duration_s: float | None = Field(default=None, gt=0, le=MAX_DURATION_S)
     size: float | None = None
     shape: Shape = "step"
-    ramp_s: float = Field(30, ge=0.01, le=MAX_DURATION_S)
-    period_s: float = Field(2, ge=0.02, le=MAX_DURATION_S)
-    duty: float = Field(0.5, gt=0, le=1)
-    track: int = Field(1, ge=1, le=2)
+    ramp_s: float = Field(default=30, ge=0.01, le=MAX_DURATION_S)
+    period_s: float = Field(default=2, ge=0.02, le=MAX_DURATION_S)
+    duty: float = Field(default=0.5, gt=0, le=1)
+    track: int = Field(default=1, ge=1, le=2)
     approach: Literal["a", "b", "both"] | None = None
     target: str | None = None
-    position_m: float | None = Field(None, ge=0)
-    offset_hz: float = Field(0, ge=-30, le=30)
+    position_m: float | None = Field(default=None, ge=0)
+    offset_hz: float = Field(default=0, ge=-30, le=30)
 
     @model_validator(mode="after")
     def _one_onset(self) -> Self:

@@ -15,26 +15,26 @@ from hil.errors import BadInputError
 
 
 class Weather(Section):
-    ballast_s_km: float | None = Field(None, ge=0.0001, le=100)
-    ballast_factor_per_hour: float = Field(1, ge=0.001, le=1000)
-    mains_hz: float | None = Field(None, ge=10, le=100)
-    mains_factor: float = Field(1, ge=0, le=1000)
-    noise_factor: float = Field(1, ge=0, le=1000)
+    ballast_s_km: float | None = Field(default=None, ge=0.0001, le=100)
+    ballast_factor_per_hour: float = Field(default=1, ge=0.001, le=1000)
+    mains_hz: float | None = Field(default=None, ge=10, le=100)
+    mains_factor: float = Field(default=1, ge=0, le=1000)
+    noise_factor: float = Field(default=1, ge=0, le=1000)
 
 
 class Rails(Section):
     """How the real track differs from the model."""
 
-    resistance_factor: float = Field(1, ge=0.1, le=10)
-    inductance_factor: float = Field(1, ge=0.1, le=10)
+    resistance_factor: float = Field(default=1, ge=0.1, le=10)
+    inductance_factor: float = Field(default=1, ge=0.1, le=10)
 
 
 class Move(Section):
-    after_s: float | None = Field(None, ge=0, le=MAX_DURATION_S)
-    at_m: float | None = Field(None, ge=-1e6, le=1e6)
-    to_kmh: float | None = Field(None, ge=-600, le=600)
-    stop_at_m: float | None = Field(None, ge=-1e6, le=1e6)
-    rate_ms2: float = Field(0.5, ge=0.001, le=1000)
+    after_s: float | None = Field(default=None, ge=0, le=MAX_DURATION_S)
+    at_m: float | None = Field(default=None, ge=-1e6, le=1e6)
+    to_kmh: float | None = Field(default=None, ge=-600, le=600)
+    stop_at_m: float | None = Field(default=None, ge=-1e6, le=1e6)
+    rate_ms2: float = Field(default=0.5, ge=0.001, le=1000)
 
     @model_validator(mode="after")
     def _one_goal(self) -> Self:
@@ -46,12 +46,12 @@ class Move(Section):
 
 
 class TrainSpec(Section):
-    enter_s: float = Field(30, ge=0, le=MAX_DURATION_S)
-    start_m: float | None = Field(None, ge=-1e6, le=1e6)
-    speed_kmh: float = Field(80, ge=-600, le=600)
-    length_m: float = Field(200, ge=1, le=10_000)
-    shunt_ohm: float | None = Field(None, ge=0, le=1e9)
-    track: int = Field(1, ge=1, le=2)
+    enter_s: float = Field(default=30, ge=0, le=MAX_DURATION_S)
+    start_m: float | None = Field(default=None, ge=-1e6, le=1e6)
+    speed_kmh: float = Field(default=80, ge=-600, le=600)
+    length_m: float = Field(default=200, ge=1, le=10_000)
+    shunt_ohm: float | None = Field(default=None, ge=0, le=1e9)
+    track: int = Field(default=1, ge=1, le=2)
     approach: Literal["a", "b"] = "a"
     moves: list[Move] = Field(default_factory=list)
     profile: str | None = None
@@ -65,13 +65,13 @@ class TrainSpec(Section):
 
 class Scenario(Section):
     format: Literal[1] = 1
-    name: str = Field("scenario", max_length=200)
-    description: str = Field("", max_length=5000)
+    name: str = Field(default="scenario", max_length=200)
+    description: str = Field(default="", max_length=5000)
     site: str = "default"
     set: dict[str, Any] = Field(default_factory=dict)
-    seed: int = Field(1, ge=0)
+    seed: int = Field(default=1, ge=0)
     mode: Literal["sampled", "fast"] = "sampled"
-    duration_s: float | None = Field(None, ge=0.1, le=MAX_DURATION_S)
+    duration_s: float | None = Field(default=None, ge=0.1, le=MAX_DURATION_S)
     weather: Weather = Field(default_factory=Weather)
     rails: Rails = Field(default_factory=Rails)
     trains: list[TrainSpec] = Field(default_factory=list)

@@ -10,7 +10,7 @@ _LINE_EVERY_S = 5.0
 
 
 @contextmanager
-def progress(label: str, total: float, done_before: float = 0) -> Iterator[Callable[[float], None]]:
+def progress(label: str, total: float, done_before: int = 0) -> Iterator[Callable[[float], None]]:
     """Gives a function to call with the amount done so far: a bar on a terminal, and plain lines elsewhere."""
     if sys.stderr.isatty():
         from rich.console import Console

@@ -80,7 +80,7 @@ class Injection:
 
     def exposure_s(self, time_s: ArrayLike) -> NDArray[np.float64]:
         """The integral of the strength up to each time."""
-        age_s = np.clip(np.asarray(time_s, float) - self.onset_s, 0, self.duration_s)
+        age_s = np.asarray(np.clip(np.asarray(time_s, float) - self.onset_s, 0, self.duration_s), float)
         if self.shape == "ramp":
             return np.where(age_s < self.ramp_s, age_s**2 / (2 * self.ramp_s), age_s - self.ramp_s / 2)
         if self.shape == "intermittent":

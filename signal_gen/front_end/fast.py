@@ -83,7 +83,7 @@ class FrontEndFaults:
         hum = np.array([hum_volts, hum_volts / hardware.source_ohm])[:, None, None] / scales
         clipped = (np.abs(values) + np.abs(offsets) + hum >= CLIP_LEVEL).any(axis=0)
         volts32, amps32 = (values * scales).astype(np.complex64)
-        return Readings(volts32, amps32, clipped, _by_cycle(island_clear).all(axis=1))
+        return Readings(volts32, amps32, clipped, np.asarray(_by_cycle(island_clear).all(axis=1)))
 
 
 class FastFrontEnd:
