@@ -47,12 +47,12 @@ class Simulation:
             raise BadInputError(f"{setup.origin}: {error}") from None
 
         limits_s_km = site.track.ballast_min_s_km, site.track.ballast_max_s_km
-        ballast = Ballast(
+        self.ballast = Ballast(
             weather.ballast_s_km or sum(limits_s_km) / 2, weather.ballast_factor_per_hour, limits_s_km
         )
         lines = [site.line(**scenario.rails.model_dump())] * site.wiring.approaches
-        self._world = World(self.layout, lines, ballast, self.trains, self.injections)
-        self._abnormal = departures_from_normal(setup, self.trains, ballast.start_s_km)
+        self._world = World(self.layout, lines, self.ballast, self.trains, self.injections)
+        self._abnormal = departures_from_normal(setup, self.trains, self.ballast.start_s_km)
         built = hardware(site)
         self._hardware = dataclasses.replace(
             built,

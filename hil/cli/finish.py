@@ -9,8 +9,8 @@ from hil.cli.options import print_json
 from hil.judge.result import Result
 
 
-def finish(result: Result, as_json: bool, out: Path | None) -> NoReturn:
-    if out:
+def finish(result: Result, as_json: bool, out: Path | None, written: bool = False) -> NoReturn:
+    if out and not written:
         from hil.output.delivery import write_result
 
         write_result(result, out)

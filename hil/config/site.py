@@ -48,7 +48,7 @@ class FrontEnd(Section):
     noise_amps_rms: float = Field(default=0.0005, ge=0, le=10, description="in each current sample")
     mains_hz: float = Field(default=50, ge=15, le=70, description="nominal; it may stray by 0.1 Hz")
     carrier_hum_volts: float = Field(
-        0, ge=0, le=1, description="peak of the mains harmonic nearest the carrier"
+        default=0, ge=0, le=1, description="peak of the mains harmonic nearest the carrier"
     )
 
     @model_validator(mode="after")

@@ -5,6 +5,7 @@ import importlib.util
 import os
 import re
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 
 from hil.config.files import did_you_mean
@@ -14,6 +15,7 @@ from signal_gen.faults import crossing, front_end, track
 from signal_gen.faults.model import FaultKind
 
 PLUGIN_VARIABLE = "LXBENCH_FAULTS"
+_PLUGIN_PREFIX = "lxbench_faults_"
 BUILT_IN = (*track.KINDS, *front_end.KINDS, *controller.KINDS, *crossing.KINDS)
 _added: dict[str, FaultKind] = {}
 
@@ -27,15 +29,21 @@ def register_fault(kind: FaultKind) -> None:
     _added[kind.name] = kind
 
 
-def added_faults() -> tuple[FaultKind, ...]:
-    for path in filter(None, os.environ.get(PLUGIN_VARIABLE, "").split(os.pathsep)):
-        _load_plugin(path)
-    return tuple(_added.values())
+def registered_faults() -> tuple[FaultKind, ...]:
+    """The added kinds that another process cannot load from the plugin files."""
+    return tuple(kind for kind in _added.values() if not kind.effect.__module__.startswith(_PLUGIN_PREFIX))
+
+
+def adopt_faults(kinds: Iterable[FaultKind]) -> None:
+    """Take over `registered_faults` in a worker."""
+    _added.update((kind.name, kind) for kind in kinds)
 
 
 def fault_kinds() -> dict[str, FaultKind]:
     """The catalogue, by name."""
-    return {kind.name: kind for kind in (*BUILT_IN, *added_faults())}
+    for path in filter(None, os.environ.get(PLUGIN_VARIABLE, "").split(os.pathsep)):
+        _load_plugin(path)
+    return {kind.name: kind for kind in BUILT_IN} | _added
 
 
 def find_kind(name: str) -> FaultKind:
@@ -49,7 +57,7 @@ def find_kind(name: str) -> FaultKind:
 
 @functools.cache
 def _load_plugin(path: str) -> None:
-    name = f"lxbench_faults_{Path(path).stem}"
+    name = f"{_PLUGIN_PREFIX}{Path(path).stem}"
     spec = importlib.util.spec_from_file_location(name, path)
     if spec is None or spec.loader is None:
         raise BadInputError(f"{PLUGIN_VARIABLE}: {path} is not a Python file")

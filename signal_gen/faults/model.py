@@ -82,7 +82,8 @@ class Injection:
         """The integral of the strength up to each time."""
         age_s = np.asarray(np.clip(np.asarray(time_s, float) - self.onset_s, 0, self.duration_s), float)
         if self.shape == "ramp":
-            return np.where(age_s < self.ramp_s, age_s**2 / (2 * self.ramp_s), age_s - self.ramp_s / 2)
+            rising_s = np.minimum(age_s, self.ramp_s)
+            return np.asarray(rising_s**2 / (2 * self.ramp_s) + age_s - rising_s, float)
         if self.shape == "intermittent":
             periods, rest_s = np.divmod(age_s, self.period_s)
             on_s = self.duty * self.period_s

@@ -1,0 +1,1 @@
+"""Many runs: random campaigns, and the search for the worst case."""

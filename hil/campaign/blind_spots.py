@@ -1,0 +1,179 @@
+"""The faults that these sensors cannot show, each with its physical reason.
+
+A wrong-side failure is put down to a blind spot only if the simulation's truth meets that spot's condition
+for every train that was let down. What the controller did plays no part in it.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from hil.commissioning import BALLAST_MARGIN, commission
+from hil.config.site import Site
+from hil.judge.periods import gaps, periods_when
+from hil.judge.result import Result
+from hil.simulation import Simulation
+from signal_gen.faults.model import Injection
+from signal_gen.line import seen_through
+from signal_gen.trains import Train
+
+# The controller confirms a change in three cycles, and must have the lights on within this time.
+REACTION_S = 0.5
+SHORTEST_SHUNT_S = 0.1
+STANDING_MS = 4.0
+FEED_ZONE_M = 12.0
+END_ZONE_M = 50.0
+_STEP_S = 0.01
+
+
+class LetDown(NamedTuple):
+    """A train that got too little warning, or met an open road."""
+
+    simulation: Simulation
+    train: Train
+    entry_s: float
+    arrival_s: float
+    cleared_s: float
+
+    def faults(self, *names: str) -> list[Injection]:
+        found = self.simulation.injections
+        return [each for each in found if each.kind.name in names and each.track == self.train.track]
+
+    def speed_ms(self, time_s: float) -> float:
+        before_m, after_m = self.train.motion.position_m([time_s - _STEP_S, time_s + _STEP_S])
+        return float(after_m - before_m) / (2 * _STEP_S)
+
+    def shunting(self, time_s: np.ndarray) -> np.ndarray:
+        present = np.ones(len(time_s), bool)
+        for each in self.faults("lost_shunt", "flickering_shunt"):
+            off = each.kind.name == "lost_shunt" or (time_s - each.onset_s) * each.size % 1 < 0.5
+            present &= ~((each.strength(time_s) >= 1) & off)
+        return present
+
+    def shunt_lost_s(self) -> float | None:
+        """When the train last lost a shunt that it had had, before it cleared the road."""
+        time_s = np.arange(self.entry_s, min(self.cleared_s, self.simulation.duration_s), _STEP_S)
+        shunting = self.shunting(time_s)
+        losses_s = time_s[1:][shunting[:-1] & ~shunting[1:]]
+        return float(losses_s[-1]) if len(losses_s) else None
+
+
+class BlindSpot(NamedTuple):
+    name: str
+    reason: str
+    applies: Callable[[LetDown], bool]
+
+
+def _never_shunts(case: LetDown) -> bool:
+    too_late_s = case.arrival_s - case.simulation.site.rules.min_warning_s - REACTION_S
+    time_s = np.arange(case.entry_s + _STEP_S / 2, too_late_s, _STEP_S)
+    shunting = case.shunting(time_s)
+    return not shunting.all() and shunting.sum() * _STEP_S < SHORTEST_SHUNT_S
+
+
+def reads_like_sound_track(site: Site, ballast_s_km: float, position_m: float, break_ohm: float) -> bool:
+    """Whether some ballast in the site's range gives a sound track the reading of this broken one."""
+    line, front_end, options = site.line(), site.front_end, site.controller
+    wave = line.wave(ballast_s_km)
+    broken_ohm = seen_through(
+        wave, position_m, break_ohm + seen_through(wave, line.length_m - position_m, line.end_ohm)
+    )
+    ballasts_s_km = np.geomspace(
+        site.track.ballast_min_s_km / BALLAST_MARGIN, site.track.ballast_max_s_km * BALLAST_MARGIN, 2000
+    )
+    change = np.log(broken_ohm / line.clear_ohm(ballasts_s_km))
+    noise = commission(site).settings.noise
+    magnitude_ohm = float(abs(broken_ohm))
+    amps = front_end.source_volts / float(abs(broken_ohm + front_end.source_ohm))
+    # One reading can itself be off by most of the noise that its tolerance allows for.
+    noise_share = 1.6 * noise.bound_ohm(magnitude_ohm, amps) / magnitude_ohm
+    same_magnitude = np.abs(change.real) <= options.magnitude_tolerance_pct / 100 + noise_share
+    same_phase = np.abs(change.imag) <= np.radians(options.phase_tolerance_deg) + noise_share
+    return bool((same_magnitude & same_phase).any())
+
+
+def _broken_before_power_up(case: LetDown) -> bool:
+    simulation = case.simulation
+    starts_s = [0.0, *(each.onset_s for each in simulation.injections if each.kind.name == "reset")]
+    return any(
+        each.onset_s <= start_s + REACTION_S
+        and start_s < case.arrival_s
+        and reads_like_sound_track(simulation.site, simulation.ballast.start_s_km, each.position_m, each.size)
+        for each in case.faults("broken_rail")
+        for start_s in starts_s
+    )
+
+
+def _short_under_standing_train(case: LetDown) -> bool:
+    simulation = case.simulation
+    for short in case.faults("stray_short"):
+        side = short.approaches[0] % simulation.layout.approaches_per_track
+        time_s = np.arange(short.onset_s, case.arrival_s, 0.1)
+        for train in simulation.trains:
+            axle_m = train.nearest_axle_m(simulation.layout, side, train.motion.position_m(time_s))
+            # The short takes over as the nearest axle draws back across it.
+            handover = (axle_m[:-1] <= short.position_m) & (axle_m[1:] > short.position_m)
+            if train.track == short.track and (handover & (np.diff(axle_m) < STANDING_MS * 0.1)).any():
+                return True
+    return False
+
+
+def _lost_where_trains_leave(case: LetDown) -> bool:
+    lost_s, layout = case.shunt_lost_s(), case.simulation.layout
+    if lost_s is None:
+        return False
+    distance_m = -float(case.train.motion.position_m(lost_s))
+    at_far_end = distance_m > layout.approach_m - END_ZONE_M and case.speed_ms(lost_s) < STANDING_MS / 2
+    return at_far_end or (not layout.island_m and distance_m < FEED_ZONE_M)
+
+
+BLIND_SPOTS = (
+    BlindSpot(
+        "train_never_shunts",
+        "A train that does not shunt the rails changes no reading until it reaches the island.",
+        _never_shunts,
+    ),
+    BlindSpot(
+        "rail_broken_before_power_up",
+        "On dry ballast a shortened track reads, within the tolerances, like a whole one that is drier, "
+        "and at power-up there is no earlier reading to compare it with.",
+        _broken_before_power_up,
+    ),
+    BlindSpot(
+        "short_under_standing_train",
+        "A short that takes over from the nearest axle of a standing or creeping train reads like that "
+        "train still standing there, and hides the next one.",
+        _short_under_standing_train,
+    ),
+    BlindSpot(
+        "shunt_lost_at_an_exit",
+        "A shunt lost just where trains leave (standing at the bond, or on the feed of a site with no "
+        "island) reads like the train leaving.",
+        _lost_where_trains_leave,
+    ),
+)
+
+
+def blind_spot(simulation: Simulation, result: Result) -> str | None:
+    """The blind spot that explains a wrong-side failure, if every train let down has one."""
+    names = [
+        next((spot.name for spot in BLIND_SPOTS if spot.applies(case)), None)
+        for case in _let_down(simulation, result)
+    ]
+    return names[0] if names and None not in names else None
+
+
+def _let_down(simulation: Simulation, result: Result) -> Iterator[LetDown]:
+    closed = periods_when(result.record.outputs, lambda outputs: outputs.lights and outputs.lower_barriers)
+    warnings_s = {(each.arrival_s, each.track): each.warning_s for each in result.trains}
+    for train in simulation.trains:
+        for arrival_s, cleared_s in train.on_road(simulation.layout):
+            if arrival_s >= simulation.duration_s:
+                continue
+            short = warnings_s[arrival_s, train.track + 1] <= simulation.site.rules.min_warning_s
+            if short or gaps(closed, arrival_s, min(cleared_s, simulation.duration_s)):
+                entry_s = max(
+                    start_s for start_s, _ in train.on_circuits(simulation.layout) if start_s <= arrival_s
+                )
+                yield LetDown(simulation, train, entry_s, arrival_s, cleared_s)

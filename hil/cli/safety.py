@@ -1,0 +1,159 @@
+"""`lxbench faults`, `campaign`, `search` and `verify`."""
+
+from typing import Annotated
+
+import typer
+
+from hil.cli.options import JsonOption, OutOption, SeedOption, SetOption, SiteOption, print_json
+
+app = typer.Typer()
+
+KindsOption = Annotated[
+    list[str] | None,
+    typer.Option("--fault", metavar="KIND", help="Draw only this kind of fault. Repeatable."),
+]
+SampledOption = Annotated[bool, typer.Option("--sampled", help="Go through real samples, which is slower.")]
+_MAX_RUNS = 10_000_000
+
+
+@app.command()
+def faults(as_json: JsonOption = False) -> None:
+    """List the faults that can be injected."""
+    from hil.faults.catalogue import fault_kinds
+    from hil.output.terminal import print_table
+
+    kinds = fault_kinds().values()
+    if as_json:
+        entries = [
+            {
+                "name": kind.name,
+                "group": kind.group,
+                "summary": kind.summary,
+                "size": kind.size
+                and {"unit": kind.size.unit, "default": kind.size.default, "allowed": kind.size.allowed},
+                "targets": kind.targets,
+                "positioned": kind.positioned,
+            }
+            for kind in kinds
+        ]
+        print_json({"format": 1, "faults": entries})
+        return
+    rows = [
+        (
+            kind.name,
+            kind.group,
+            f"{kind.size.default:g} {kind.size.unit}" if kind.size else "",
+            ", ".join(
+                [f"target={'|'.join(kind.targets)}"] * bool(kind.targets) + ["position_m"] * kind.positioned
+            ),
+            kind.summary,
+        )
+        for kind in kinds
+    ]
+    print_table(("Fault", "Group", "Default size", "Own keys", "What happens"), rows)
+    print("\nEvery fault takes: at_s or at_m (with train), duration_s, size, track, approach=a|b|both,")
+    print("and shape=step|ramp|intermittent (with ramp_s, or period_s and duty). For example:")
+    print("  lxbench run --fault gain_drift:target=v,size=60,shape=ramp,ramp_s=40,at_m=1100")
+
+
+@app.command()
+def campaign(
+    runs: Annotated[int, typer.Option(min=1, max=_MAX_RUNS, help="Number of runs.")] = 200,
+    seed: SeedOption = 1,
+    site: SiteOption = None,
+    settings: SetOption = None,
+    kinds: KindsOption = None,
+    pairs: Annotated[bool, typer.Option("--pairs", help="Two faults in each run.")] = False,
+    sampled: SampledOption = False,
+    workers: Annotated[
+        int | None, typer.Option(min=1, max=1024, help="Processes. [default: all cores]")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this dask scheduler.")
+    ] = None,
+    as_json: JsonOption = False,
+    out: OutOption = None,
+) -> None:
+    """Judge many random runs. With --out, a killed campaign goes on where it was."""
+    from hil import api
+    from hil.campaign.rendering import print_campaign
+
+    result = api.campaign(
+        runs,
+        seed=seed or 0,
+        site=site or "default",
+        settings=settings or (),
+        kinds=kinds or (),
+        pairs=pairs,
+        sampled=sampled,
+        workers=workers,
+        scheduler=scheduler,
+        out=out,
+    )
+    if as_json:
+        print_json(result.to_json())
+    else:
+        print_campaign(result, out)
+    raise typer.Exit(0 if result.passed else 1)
+
+
+@app.command()
+def search(
+    runs: Annotated[int, typer.Option(min=1, max=_MAX_RUNS, help="Number of runs to spend.")] = 300,
+    seed: SeedOption = 1,
+    site: SiteOption = None,
+    settings: SetOption = None,
+    kinds: KindsOption = None,
+    healthy: Annotated[
+        bool, typer.Option("--healthy", help="Search the trains only, with no fault.")
+    ] = False,
+    as_json: JsonOption = False,
+    out: OutOption = None,
+) -> None:
+    """Look for the train and fault that give the shortest warning."""
+    import tomli_w
+
+    from hil import api
+    from hil.cli.finish import finish
+
+    found = api.search(
+        runs,
+        seed=seed or 0,
+        site=site or "default",
+        settings=settings or (),
+        kinds=kinds or (),
+        healthy=healthy,
+        out=out,
+    )
+    if not as_json:
+        print(
+            f"The worst of {found.runs} runs, leaving out {found.blind_spot_runs} in declared blind spots:\n"
+        )
+        print(f"Saved as {out / 'worst.toml'}\n" if out else tomli_w.dumps(found.scenario))
+    finish(found.result, as_json, out, written=True)
+
+
+@app.command()
+def verify(
+    diagram: Annotated[bool, typer.Option("--diagram", help="Print the state diagram, in Mermaid.")] = False,
+    as_json: JsonOption = False,
+    out: OutOption = None,
+) -> None:
+    """Check every reachable state of the state machine."""
+    from hil import api
+    from hil.output.terminal import print_verdict
+    from hil.verification import state_diagram
+
+    result = api.verify(out=out)
+    if as_json:
+        print_json(result.to_json())
+    elif diagram:
+        print(state_diagram())
+    else:
+        print(f"{len(result.states)} reachable states, {result.steps} steps\n")
+        for each in result.properties:
+            print(f"{'holds ' if each.counterexample is None else 'BROKEN'}  {each.title}")
+            for line in each.counterexample or ():
+                print(f"            {line}")
+        print_verdict(result.passed)
+    raise typer.Exit(0 if result.passed else 1)
