@@ -1,0 +1,1 @@
+"""Recordings: reading what engineers bring, replaying it, and writing runs down."""
