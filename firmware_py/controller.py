@@ -21,6 +21,7 @@ class Retained(NamedTuple):
     """The little that survives a restart, as it would in non-volatile memory."""
 
     lights_cycles: int = 0
+    barriers_rising: bool = False
     tracks_with_trains: tuple[int, ...] = ()
 
 
@@ -35,7 +36,7 @@ class Controller:
         self.approaches = [approach for track in self.tracks for approach in track.approaches]
         for index in retained.tracks_with_trains:
             self.tracks[index].ledger.lose(ISLAND)
-        self._equipment = EquipmentWatch(settings.timing, self.faults)
+        self._equipment = EquipmentWatch(settings.timing, self.faults, retained.barriers_rising)
         self._sequencer = Sequencer()
         self._cycle = self._tested_cycles = 0
         self._lights_cycles = retained.lights_cycles
@@ -48,7 +49,7 @@ class Controller:
     @property
     def retained(self) -> Retained:
         with_trains = tuple(index for index, track in enumerate(self.tracks) if track.holds_train)
-        return Retained(self._lights_cycles, with_trains)
+        return Retained(self._lights_cycles, self._equipment.rising, with_trains)
 
     def step(self, inputs: Inputs) -> Outputs:
         """Take one cycle's inputs. Whatever goes wrong inside, the outputs are safe."""

@@ -6,21 +6,21 @@ from firmware_py.signals import CYCLE_S, Feedback
 
 
 class EquipmentWatch:
-    def __init__(self, timing: Timing, log: FaultLog) -> None:
+    def __init__(self, timing: Timing, log: FaultLog, rising: bool) -> None:
         self._timing, self._log = timing, log
         self.feedback = Feedback(barriers_up=False, barriers_down=False)
         self._lowering: bool | None = None
-        self._rising = False
+        self.rising = rising
         self._command_cycles = 0
 
     @property
     def fallen(self) -> bool:
         """The barriers are off their top contact, and not because they are on their way back up."""
-        return not self.feedback.barriers_up and not self._rising
+        return not self.feedback.barriers_up and not self.rising
 
     def command(self, lower_barriers: bool) -> None:
         if lower_barriers != self._lowering:
-            self._rising = not lower_barriers and not self.feedback.barriers_up
+            self.rising = not lower_barriers and not self.feedback.barriers_up
             self._lowering, self._command_cycles = lower_barriers, 0
 
     def lose_contact(self) -> None:
@@ -38,8 +38,8 @@ class EquipmentWatch:
                 limit_s = self._timing.max_descent * CYCLE_S
                 self._log.report("barrier_not_down", "barriers", f"not down {limit_s:g} s after the command")
         elif self.feedback.barriers_up:
-            self._rising = False
+            self.rising = False
         elif self._lowering is not None and (
-            not self._rising or self._command_cycles > self._timing.max_ascent
+            not self.rising or self._command_cycles > self._timing.max_ascent
         ):
             self._log.report("barrier_not_up", "barriers", "not up, though they should be")

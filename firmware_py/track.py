@@ -32,7 +32,7 @@ class Track:
         """The island is occupied; with no island, a train is on the feed."""
         self.free = False
         """The road is clear of trains and has been for the hold time, and no train is unaccounted for."""
-        self._occupied_cycle = 0
+        self._occupied_cycle = self._held_cycle = 0
         self._near_cycle = -_HANDOVER_CYCLES
         self._island_seen_clear = False
         self._train_at_island = False
@@ -77,7 +77,9 @@ class Track:
                 if not self._log.active:
                     self._log.report("train_vanished", self._place, "a train seen before the restart is gone")
                 self.ledger.count_clear_cycle()
-        self.free = cycle - self._occupied_cycle > self._hold_cycles and not self.ledger.missing
+        if self.occupied or (near and any(approach.feed_cycle == cycle for approach in self.approaches)):
+            self._held_cycle = cycle  # the feeds count too, in case the island lets go early
+        self.free = cycle - self._held_cycle > self._hold_cycles and not self.ledger.missing
 
     def _check_island(self, cycle: int, near: bool) -> None:
         """A train reaches the island from an approach, and leaves it by one."""
@@ -90,7 +92,7 @@ class Track:
 
         if self.occupied:
             there_at_power_up = not self._island_seen_clear
-            if cycle - self._near_cycle <= _HANDOVER_CYCLES:
+            if cycle - self._near_cycle <= _HANDOVER_CYCLES or self.ledger.missing:
                 self._train_at_island = True
             elif there_at_power_up:
                 self._train_at_island |= self._watched_cycles > _HANDOVER_CYCLES

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from hil.config.fault import FaultLike
     from hil.config.schema import Overrides
     from hil.judge.result import Result
+    from hil.site_tools.checking import SiteCheck
     from hil.verification import Verification
 
 SiteLike = Site | str | Path
@@ -109,6 +110,44 @@ def verify(*, out: str | Path | None = None) -> Verification:
     if folder:
         write_verification(result, folder)
     return result
+
+
+def impedance(
+    ballast_s_km: float,
+    position_m: float | None = None,
+    shunt_ohm: float | None = None,
+    *,
+    site: SiteLike = "default",
+    settings: Overrides = (),
+) -> complex:
+    """The impedance in ohms at the feed of one approach; of a clear track without `position_m`."""
+    from hil.site_tools.impedance import impedance_ohm
+
+    return impedance_ohm(site, settings, ballast_s_km, position_m, shunt_ohm)
+
+
+def check_site(
+    site: SiteLike = "default", *, settings: Overrides = (), out: str | Path | None = None
+) -> SiteCheck:
+    """Say whether a site can keep its rules."""
+    from hil.output.delivery import write_site_check
+    from hil.site_tools import checking
+
+    loaded = load_site(site, settings)
+    folder = _folder(out, site_files(site, loaded))
+    result = checking.check_site(loaded)
+    if folder:
+        write_site_check(result, folder)
+    return result
+
+
+def plot_site(site: SiteLike = "default", *, settings: Overrides = (), out: str | Path) -> dict[str, Any]:
+    """Write a site's plots into `out`. Gives their `files`, and the figures of the `sweep` of warning time."""
+    from hil.site_tools import plotting
+
+    loaded = load_site(site, settings)
+    prepare_folder(Path(out), site_files(site, loaded), plotting.PLOT_FILES)
+    return plotting.plot_site(loaded, Path(out))
 
 
 def _check_runs(runs: int, seed: int) -> None:

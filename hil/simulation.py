@@ -40,6 +40,10 @@ class Simulation:
         self.layout = layout(site)
         try:
             self.trains = build_trains(setup)
+            if scenario.traffic:
+                from hil.traffic.streams import traffic_trains
+
+                self.trains += traffic_trains(setup)
             self.injections = injections(scenario.faults, site, self.trains)
             self.cycles = cycles(scenario.duration_s or self._natural_duration_s())
             check_no_collision(self.trains, self.layout, self.duration_s)
@@ -106,6 +110,7 @@ class Simulation:
             quiet_until_s=min(entries_s, default=math.inf),
             trains=self.trains,
             injections=self.injections,
+            traffic=bool(self.setup.scenario.traffic),
         )
 
     def notes(self) -> list[str]:

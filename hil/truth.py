@@ -38,6 +38,8 @@ class Truth:
     """No train is on the circuits before this time."""
     trains: Sequence[Train] = ()
     injections: Sequence[Injection] = ()
+    traffic: bool = False
+    """The trains stand for a line's traffic, so the road's closed time is worth reporting."""
 
 
 class InputWatcher:

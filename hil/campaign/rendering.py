@@ -12,6 +12,7 @@ from hil.campaign.summary import CONFIDENCE, HEALTHY, CampaignResult, FailureMod
 from hil.output.folder import RESULT_FILES, write_json, write_text
 from hil.output.junit import Case, junit_xml
 from hil.output.text import csv_cell
+from hil.report.pages import histogram, render
 
 CAMPAIGN_FILES = (*RESULT_FILES, "failure-modes.csv", JOURNAL_NAME)
 HEADINGS = (
@@ -25,6 +26,10 @@ HEADINGS = (
     "Wrong",
     "Blind",
     "Detected by",
+)
+_KEY = (
+    "Seen: runs with a fault reported. Median, Longest: from onset to report. Warning: the shortest.\n"
+    "Lost: mean road time lost. Wrong: wrong-side failures. Blind: in a declared blind spot."
 )
 _LISTED_FAILURES = 10
 
@@ -61,8 +66,7 @@ def print_campaign(result: CampaignResult, folder: Path | None) -> None:
     from hil.output.terminal import print_table, print_verdict
 
     print_table(HEADINGS, (mode_cells(mode, 2) for mode in result.failure_modes()), numeric=range(1, 9))
-    print("\nSeen: runs with a fault reported. Median, Longest: from onset to report. Warning: the shortest.")
-    print("Lost: mean road time lost. Wrong: wrong-side failures. Blind: in a declared blind spot.\n")
+    print(f"\n{_KEY}\n")
     print("\n".join(summary_lines(result) + result.notes))
     print("\nDeclared blind spots, counted apart:")
     print_table(
@@ -82,11 +86,33 @@ def write_campaign(result: CampaignResult, folder: Path) -> None:
     write_json(folder / "result.json", result.to_json())
     write_text(folder / "failure-modes.csv", _csv(result))
     write_text(folder / "junit.xml", _junit(result))
+    write_text(folder / "report.html", _report(result))
     for outcome in result.outcomes:
         if outcome.scenario:
             path = folder / reproducer_name(outcome)
             path.parent.mkdir(exist_ok=True)
             write_text(path, tomli_w.dumps(outcome.scenario))
+
+
+def _report(result: CampaignResult) -> str:
+    rules = result.plan.site.rules
+    warnings_s = [
+        warning_s for each in result.outcomes if not each.blind_spot for warning_s in each.warnings_s
+    ]
+    return render(
+        "campaign",
+        title="Campaign",
+        passed=result.passed,
+        result=result,
+        summary=summary_lines(result) + result.notes,
+        headings=HEADINGS,
+        key=_KEY,
+        modes=[(mode, mode_cells(mode)) for mode in result.failure_modes()],
+        bins=histogram(warnings_s, rules.max_warning_s * 5 / 3),
+        limits=(rules.min_warning_s, rules.max_warning_s),
+        spots=BLIND_SPOTS,
+        failures=[(each, reproducer_name(each)) for each in result.failures],
+    )
 
 
 def _flat(mode: FailureMode) -> dict[str, object]:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from hil.cli import capacity, recordings, run, safety, serial_roles
+from hil.cli import capacity, recordings, run, safety, serial_roles, site
 from hil.cli.options import print_json
 from hil.errors import BadInputError, BenchError
 
@@ -20,7 +20,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for commands in (run, recordings, safety, serial_roles):
+for commands in (run, recordings, safety, serial_roles, site):
     app.add_typer(commands.app)
 app.add_typer(capacity.app, name="capacity")
 

@@ -63,6 +63,40 @@ class TrainSpec(Section):
         return self
 
 
+class TrafficSpec(Section):
+    """A stream of trains, from a capacity model or a timetable."""
+
+    model: Literal["fixed-block", "moving-block", "variable-block", "following", "single-track", "timetable"]
+    parameters: dict[str, Any] = Field(default_factory=dict)
+    start_s: float = Field(default=30, ge=0, le=MAX_DURATION_S)
+    count: int | None = Field(default=None, ge=1)
+    track: int = Field(default=1, ge=1, le=2)
+    approach: Literal["a", "b"] = "a"
+    shunt_ohm: float | None = Field(default=None, ge=0, le=1e9)
+    length_m: float | None = Field(default=None, ge=1, le=10_000)
+    scheme: Literal["fixed", "whole_haul", "per_train"] = "per_train"
+    crossing_km: float = Field(default=20, ge=0, le=1000)
+    file: str | None = None
+
+    @model_validator(mode="after")
+    def _keys_fit_the_model(self) -> Self:
+        own_keys = {
+            "variable-block": {"scheme"},
+            "following": {"length_m", "crossing_km"},
+            "single-track": {"length_m"},
+            "timetable": {"length_m", "file"},
+        }
+        foreign = set().union(*own_keys.values()) - own_keys.get(self.model, set())
+        foreign |= {"timetable": {"parameters", "start_s", "count"}, "following": {"count"}}.get(
+            self.model, set()
+        )
+        if unfit := sorted(foreign & self.model_fields_set):
+            raise ValueError(f"{self.model} does not take {' or '.join(unfit)}")
+        if self.model == "timetable" and self.file is None:
+            raise ValueError("a timetable needs a file")
+        return self
+
+
 class Scenario(Section):
     format: Literal[1] = 1
     name: str = Field(default="scenario", max_length=200)
@@ -75,6 +109,7 @@ class Scenario(Section):
     weather: Weather = Field(default_factory=Weather)
     rails: Rails = Field(default_factory=Rails)
     trains: list[TrainSpec] = Field(default_factory=list)
+    traffic: list[TrafficSpec] = Field(default_factory=list)
     faults: list[FaultSpec] = Field(default_factory=list)
 
 
@@ -122,5 +157,6 @@ def load_setup(
             f"{origin}: {error}" if path and (loaded.set or site is None) else str(error)
         ) from None
     named = [folder / train.profile for train in loaded.trains if train.profile]
+    named += [folder / stream.file for stream in loaded.traffic if stream.file]
     files = (*([path] if path else []), *site_files(site_name, loaded_site, site_folder), *named)
     return Setup(loaded, loaded_site, origin, folder, files)

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from hil.judge.periods import gaps, merged, period_at, periods_when, total_s
 from hil.judge.result import Arrival, Comparison, ReportedFault, Result, Rule, Warning
 from hil.record import RunRecord
+from hil.traffic.figures import traffic_figures
 from hil.truth import Passage
 
 Measurement = tuple[float, float]
@@ -22,7 +23,10 @@ _USUAL_ASCENT_S, _USUAL_WAIT_S = 7.0, 6.0
 
 
 def judge(record: RunRecord) -> Result:
-    return _Judge(record).result()
+    result = _Judge(record).result()
+    if record.truth.traffic:
+        record.details["traffic"] = traffic_figures(result)
+    return result
 
 
 def _rule(name: str, title: str, comparison: Comparison, limit: float, taken: Iterable[Measurement]) -> Rule:

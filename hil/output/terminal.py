@@ -9,6 +9,7 @@ from rich.text import Text
 from hil.judge.result import Result
 from hil.output.text import printable
 from hil.output.timeline import events, rule_cells
+from hil.traffic.figures import traffic_rows
 
 _MAX_EVENTS = 40
 _EVENT_STYLES = {"output": "", "train": "cyan", "injection": "magenta", "fault": "yellow"}
@@ -69,6 +70,11 @@ def print_result(result: Result) -> None:
         style = "dim" if rule.value is None else "green" if rule.passed else "bold red"
         rule_rows.append((rule.title, value, limit, Text(outcome, style)))
     print_table(("Rule", "Value", "Limit", ""), rule_rows, numeric=[1, 2])
+    if traffic := traffic_rows(result):
+        terminal.print()
+        print_table(
+            (f"{len(result.trains)} trains", "This controller", "Fixed strike-in"), traffic, numeric=[1, 2]
+        )
     for note in result.notes:
         terminal.print(printable(f"\nNote: {note}"))
     print_verdict(result.passed, f"{len(result.faults)} fault(s) reported" if result.faults else "")

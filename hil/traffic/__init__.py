@@ -1,0 +1,1 @@
+"""Traffic from the capacity models or a timetable, run through the crossing."""
