@@ -7,6 +7,7 @@ from hil.commissioning import commission
 from hil.faults.controller import BenchedController
 from hil.judge.result import Result
 from hil.judge.rules import judge
+from hil.link.virtual import VirtualLinkRig
 from hil.loop import Observer, PhasorRig, run_loop
 from hil.record import Recorder
 from hil.simulation import Simulation
@@ -22,13 +23,12 @@ def run_simulation(
     site, scenario = simulation.site, simulation.setup.scenario
     device = BenchedController(site, commission(site, simulation.frozen_check), simulation.injections)
     recorder = Recorder(device, traced)
-    run_loop(
-        PhasorRig(simulation.phasor_blocks() if blocks is None else blocks, simulation.equipment),
-        device,
-        recorder,
-        observers,
-    )
+    blocks = simulation.phasor_blocks() if blocks is None else blocks
+    # A sound link changes nothing, so only a run with a link fault pays for one.
+    linked = any(each.kind.stage == "link" for each in simulation.injections)
+    link = VirtualLinkRig(simulation, blocks) if linked else None
+    run_loop(link or PhasorRig(blocks, simulation.equipment), device, recorder, observers)
     record = recorder.record(scenario.name, site, simulation.truth())
     record.notes += simulation.notes()
     record.details["seed"] = scenario.seed
-    return judge(record)
+    return link.judge(record) if link else judge(record)

@@ -10,13 +10,13 @@ from pathlib import Path
 
 from hil.config.files import did_you_mean
 from hil.errors import BadInputError
-from hil.faults import controller
+from hil.faults import controller, link
 from signal_gen.faults import crossing, front_end, track
 from signal_gen.faults.model import FaultKind
 
 PLUGIN_VARIABLE = "LXBENCH_FAULTS"
 _PLUGIN_PREFIX = "lxbench_faults_"
-BUILT_IN = (*track.KINDS, *front_end.KINDS, *controller.KINDS, *crossing.KINDS)
+BUILT_IN = (*track.KINDS, *front_end.KINDS, *controller.KINDS, *crossing.KINDS, *link.KINDS)
 _added: dict[str, FaultKind] = {}
 
 

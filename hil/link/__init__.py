@@ -1,0 +1,1 @@
+"""The serial link: its ports, its three roles, and its simulation in one process."""
