@@ -14,6 +14,7 @@ from firmware_py.channel_pair import ChannelPair, Tables
 from firmware_py.clear_track import ClearTrackWatch, looks_like_a_shunt
 from firmware_py.comparator import agreed_clear, agreed_position, describe
 from firmware_py.fault_log import FaultLog
+from firmware_py.hum import HumMeter
 from firmware_py.input_checks import InputChecks
 from firmware_py.kinematics import reach_m
 from firmware_py.ledger import Ledger
@@ -45,6 +46,7 @@ class Approach:
         self._settings, self._log, self._ledger = settings, log, ledger
         self._inputs = InputChecks(settings)
         self._watch = ClearTrackWatch()
+        self._hum = HumMeter(settings.noise)
         self._end_zone_m = end_zone_m(settings.motion.line_speed_ms)
 
         self.clear = False
@@ -106,6 +108,8 @@ class Approach:
             if self.clear:
                 self._end_doubt(cycle)
                 self._watch.follow(cycle, change)
+                if self._settings.noise.background_hum_volts:
+                    self._hum.note(change, magnitude_ohm, abs(amps))
                 self.pair.learn(*answers)
             elif self._confirmed(cycle, previous_ohm):
                 self._change_to_clear(cycle, at_crossing)
@@ -136,10 +140,12 @@ class Approach:
         assert magnitude.fix is not None
         position_m, metres_per_ohm, scale_error, _ = magnitude.fix
         magnitude_ohm, current, settings = abs(self.impedance_ohm), abs(amps), self._settings
+        hum_m = metres_per_ohm * settings.noise.hum_ohm(magnitude_ohm, current)
         return Sighting(
             position_m,
             metres_per_ohm * settings.noise.sigma_ohm(magnitude_ohm, current),
-            metres_per_ohm * settings.noise.hum_ohm(magnitude_ohm, current),
+            hum_m,
+            hum_m * self._hum.share,
             metres_per_ohm * settings.motion.max_shunt_ohm,
             scale_error,
             metres_per_ohm * magnitude_ohm * self._inputs.hidden_share(volts, amps),

@@ -23,6 +23,8 @@ class Noise:
     hum_volts: float
     """The most mains interference that gets through the demodulator."""
     source_ohm: float
+    background_hum_volts: float = 0.0
+    """The part of `hum_volts` that does not come with the trains, and so shows on the clear track."""
 
     def sigma_ohm(self, magnitude_ohm: float, amps: float) -> float:
         return math.hypot(self.volts_sigma, self.amps_sigma * magnitude_ohm) / amps

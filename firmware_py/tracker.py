@@ -32,6 +32,7 @@ _STEP_TILT = 1.5
 _SHUNT_SHARE = 0.27
 _CYCLES_FOR_SPEED = 6
 _USABLE_SPEED_ERROR_MS = 3.5
+_USABLE_SPEED_SHARE = 0.3
 _CREEP_MS = 1.0
 _BRAKING_MARGIN = 1.1
 _BRAKING_CHECK_CYCLES = 30
@@ -43,6 +44,8 @@ class Sighting(NamedTuple):
     position_m: float
     sigma_m: float
     hum_m: float
+    wobble_m: float
+    """The part of the hum that the speed must allow for."""
     shunt_m: float
     """How far a healthy shunt can move the position, as a pure resistance."""
     scale_error: float
@@ -84,8 +87,9 @@ class Tracker:
         count = len(self._positions.values)
         if count < _CYCLES_FOR_SPEED:
             return
-        self.speed_error_ms = error_ms = noise_error_ms(sighting.sigma_m, sighting.hum_m, count)
-        self.speed_known = error_ms <= _USABLE_SPEED_ERROR_MS or count == self._motion.speed_window_cycles
+        self.speed_error_ms = error_ms = noise_error_ms(sighting.sigma_m, sighting.wobble_m, count)
+        usable_ms = max(_USABLE_SPEED_ERROR_MS, _USABLE_SPEED_SHARE * abs(self.speed_ms))
+        self.speed_known |= error_ms <= usable_ms or count == self._motion.speed_window_cycles
         if not self.has_moved:
             self.has_moved = self.speed_known and abs(self.speed_ms) > error_ms + _CREEP_MS
 
@@ -99,7 +103,7 @@ class Tracker:
     def can_move_to(self, sighting: Sighting, unseen_cycles: int) -> bool:
         """Whether a real train could be there now, given its speed limit and its brakes."""
         motion, history_m = self._motion, self._positions.values
-        position_m, sigma_m, hum_m, shunt_m, scale_error, _ = sighting
+        position_m, sigma_m, hum_m, _, shunt_m, scale_error, _ = sighting
         noise_m = NOISE_SIGMAS * sigma_m
         step_m = TRACKED_SPEED_RATIO * motion.line_speed_ms * CYCLE_S * (1 + unseen_cycles)
         if (
@@ -149,8 +153,12 @@ class Tracker:
 
     def danger_m(self, warning: bool) -> float:
         """From this near, the train could arrive within the minimum warning time."""
-        horizon_s = self._motion.min_warning_s + LATENCY_S + warning * RELEASE_MINIMUM_S
-        return max(reach_m(self._motion, self.fastest_ms, horizon_s), NEAR_M) + warning * RELEASE_M
+        horizon_s, fastest_ms = self._motion.min_warning_s + LATENCY_S, self.fastest_ms
+        # A receding train leaves the limit behind by itself, but one that lingers must not flash the lights.
+        if warning and self.has_moved and fastest_ms > 0:
+            horizon_s += RELEASE_MINIMUM_S
+            fastest_ms += self.speed_error_ms
+        return max(reach_m(self._motion, fastest_ms, horizon_s), NEAR_M) + warning * RELEASE_M
 
     @property
     def arrival_s(self) -> float:
@@ -161,4 +169,9 @@ class Tracker:
 
     def on_target(self, warning: bool) -> bool:
         """Whether a steady train is now the target time away. A reading is a cycle old when it acts."""
-        return self.arrival_s <= self._motion.target_warning_s + CYCLE_S + warning * RELEASE_TARGET_S
+        target_s = self._motion.target_warning_s + CYCLE_S
+        if warning and self.speed_known:
+            return self.sighting.position_m <= (self.speed_ms + self.speed_error_ms) * (
+                target_s + RELEASE_TARGET_S
+            )
+        return self.arrival_s <= target_s

@@ -25,6 +25,7 @@ BALLAST_MARGIN = 1.15
 _POSITIONS, _BALLASTS, _CLEAR_BALLASTS = 81, 12, 320
 # The speed window is tuned for this distance, where slow trains get their warning.
 _TUNING_M = 400.0
+_HUM_WORTH_MEASURING_VOLTS = 0.001
 
 
 class Build(NamedTuple):
@@ -130,8 +131,15 @@ def characteristics(site: Site, line: Line) -> Tables:
 def _noise(site: Site, sample_rate_hz: float) -> Noise:
     # A recording at a higher rate may only have been resampled, so it is not assumed to be quieter.
     slowest = hardware(site, min(sample_rate_hz, site.front_end.sample_rate_hz))
-    hum_volts = hardware(site, sample_rate_hz).worst_hum_volts(site.front_end.mains_hz, normal_mains(site))
-    return Noise(*slowest.phasor_sigmas(), hum_volts, site.front_end.source_ohm)
+    built, front_end = hardware(site, sample_rate_hz), site.front_end
+    hum_volts = built.worst_hum_volts(front_end.mains_hz, normal_mains(site))
+    background_volts = hum_volts - front_end.carrier_hum_volts
+    return Noise(
+        *slowest.phasor_sigmas(),
+        hum_volts,
+        front_end.source_ohm,
+        background_volts if background_volts > _HUM_WORTH_MEASURING_VOLTS else 0.0,
+    )
 
 
 @functools.lru_cache(maxsize=16)
