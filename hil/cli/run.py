@@ -1,6 +1,7 @@
 """`lxbench run`."""
 
 import itertools
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -26,6 +27,9 @@ def run(
     fault: FaultOption = None,
     seed: SeedOption = None,
     fast: Annotated[bool, typer.Option("--fast", help="Make phasors directly, without samples.")] = False,
+    record: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Record the run as NAME.sigmf, NAME.wav or NAME.csv.")
+    ] = None,
     as_json: JsonOption = False,
     out: OutOption = None,
 ) -> None:
@@ -47,7 +51,12 @@ def run(
             if (cycle := next(counter)) % 500 == 0:
                 report(cycle)
 
-        result = run_simulation(simulation, traced=out is not None, observers=[show_progress])
+        if record:
+            from hil.recordings.recorded_run import run_recorded
+
+            result = run_recorded(simulation, record, out is not None, [show_progress])
+        else:
+            result = run_simulation(simulation, out is not None, [show_progress])
     finish(result, as_json, out)
 
 

@@ -123,7 +123,8 @@ class CycleWriter:
                 self._file.close()
                 self._write_meta({"core:sha512": self._digest.hexdigest()})
         except OSError as error:
-            self.problem = f"The recording {self.path} ends at {self._cycles_written / CYCLES_PER_S:g} s: {error.strerror}."
+            end_s = self._cycles_written / CYCLES_PER_S
+            self.problem = f"The recording {self.path} ends at {end_s:g} s: {error.strerror}."
             with contextlib.suppress(OSError):
                 self._file.close()
         self._pending.clear()

@@ -84,3 +84,9 @@ def factor(stated: str, unit: str) -> float:
         usual = [each for each in known if len(each) <= 4 and each.isascii()][:8]
         raise ValueError(f"the unit {stated!r} is not one of {', '.join(usual)}")
     return float(known[fold(stated)])
+
+
+def unit_of(found: Heading, unit: str) -> str:
+    """The unit that any heading states: in brackets, or as a last word that converts to `unit`."""
+    *stem, last = re.split(r"[_ ]", fold(found.name))
+    return found.unit or (last if stem and last in UNITS[unit] else "")

@@ -1,0 +1,173 @@
+"""Finding the table in an instrument's CSV file: its separator, headings, units and first row of data."""
+
+import contextlib
+from dataclasses import dataclass
+from pathlib import Path
+
+from hil.errors import BadInputError
+from hil.tables import cells, headings
+from hil.tables.cells import MAX_COLUMNS, SEPARATORS, DecimalMark
+from hil.tables.headings import Heading, key
+from hil.tables.lines import read_chunks
+from hil.tables.stamps import is_stamp
+from hil.tables.table import MAX_TITLE_LINES, too_many_cells
+
+_SAMPLE_ROWS = 200
+# The first signal of each of lxbench's own layouts. A row that names one is the header, whatever else is there.
+_OWN_STEMS = (("v_a", "v"), ("v_1a", "v"), ("magnitude_a", "ohm"), ("magnitude_1a", "ohm"))
+_UNIT_LABELS = ("yunitlabel", "verticalunits")
+Rows = list[tuple[int, list[str]]]
+
+
+@dataclass
+class Layout:
+    path: Path
+    separator: str
+    columns: list[Heading]
+    first_line: int
+    first_row: list[str]
+    header: list[str]
+    instrument: str = ""
+    decimal: DecimalMark | None = None
+    step_s: float | None = None
+    """From the preamble: the time between rows, where the first column only counts them or is empty."""
+    settings_columns: int = 0
+    """How many columns on the left hold the instrument's settings, not samples."""
+
+
+def find_layout(path: Path, decimal: DecimalMark | None) -> Layout:
+    lines = _head(path)
+    separator = _separator(path, lines)
+    rows = [(number, row) for number, line in lines if any(row := cells.split(line, separator))]
+    layout = _side_by_side(path, separator, rows) or _stacked(path, separator, rows)
+    sample = [
+        cell for number, row in rows if number >= layout.first_line for cell in row[layout.settings_columns :]
+    ]
+    layout.decimal = decimal or cells.decimal_mark(sample, separator)
+    return layout
+
+
+def _head(path: Path) -> list[tuple[int, str]]:
+    """The first lines that are not blank. Of a run of comments only the last is kept: it may be the header."""
+    head: list[tuple[int, str]] = []
+    with contextlib.closing(read_chunks(path)) as chunks:
+        for chunk in chunks:
+            for number, line in enumerate(chunk.lines, chunk.first_line):
+                if line.startswith("#") and head and head[-1][1].startswith("#"):
+                    head.pop()
+                if line.strip():
+                    head.append((number, line))
+                if len(head) == MAX_TITLE_LINES + _SAMPLE_ROWS:
+                    return head
+    if not head:
+        raise BadInputError(f"{path}: the file is empty")
+    return head
+
+
+def _is_value(cell: str) -> bool:
+    return cells.is_number(cell) or is_stamp(cell)
+
+
+def _separator(path: Path, lines: list[tuple[int, str]]) -> str:
+    """The first that cuts the last lines into numbers."""
+    last = lines[-_SAMPLE_ROWS:]
+    scores = {}
+    for separator in SEPARATORS:
+        for number, line in lines:
+            if separator != " " and line.count(separator) >= MAX_COLUMNS:
+                raise BadInputError(f"{path}: line {number}: more than the limit of {MAX_COLUMNS} columns")
+        rows = (cells.split(line, separator)[:16] for _, line in last)
+        scores[separator] = sum(len(row) > 1 and any(map(_is_value, row)) for row in rows)
+    best = max(scores.values())
+    if not best:
+        raise _no_data(path)
+    return next(separator for separator, score in scores.items() if 2 * score > best)
+
+
+def _no_data(path: Path) -> BadInputError:
+    return BadInputError(
+        f"{path}: is empty, or is no recording: there are no rows of numbers in its first {MAX_TITLE_LINES} lines"
+    )
+
+
+def _side_by_side(path: Path, separator: str, rows: Rows) -> Layout | None:
+    """Tektronix TBS and TDS: one channel, with the settings beside the first samples."""
+    number, first = rows[0]
+    if key(first[0]) != "recordlength" or len(first) < 5 or not all(map(cells.is_number, first[3:5])):
+        return None
+    settings = {key(row[0]): row[1] for _, row in rows if len(row) > 1}
+    channel = Heading(settings.get("source", path.stem), settings.get("verticalunits", ""))
+    columns = [Heading("")] * 3 + [Heading("time", "s"), channel]
+    return Layout(path, separator, columns, number, first, [], "Tektronix", settings_columns=3)
+
+
+def _stacked(path: Path, separator: str, rows: Rows) -> Layout:
+    """A preamble, a header, perhaps a row of units, and then the data."""
+    start = _first_data_row(path, rows)
+    number, first = rows[start]
+    above = [row for _, row in rows[:start]]
+    units = above.pop() if len(above) > 1 and _is_unit_row(above[-1]) else []
+    width = max(at for at, cell in enumerate(first, 1) if cell)
+    header = above.pop() if above and (len(above[-1]) >= width or _names_own_signal(above[-1])) else []
+    if header and len(header) < width:
+        raise BadInputError(f"{path}: line {number}: {too_many_cells(width, len(header), separator)}")
+    if max(width, len(header)) > MAX_COLUMNS:
+        raise BadInputError(f"{path}: line {number}: more than the limit of {MAX_COLUMNS} columns")
+    preamble = {key(row[0]): row for row in above}
+    for label in _UNIT_LABELS:
+        if not units and label in preamble:
+            units = ["", *(cell if headings.is_unit(cell) else "" for cell in preamble[label][1:])]
+    names = header or [""] * width
+    padded = units + [""] * len(names)
+    columns = [
+        headings.heading(name, "" if cells.is_number(unit) else unit)
+        for name, unit in zip(names, padded, strict=False)
+    ]
+    layout = Layout(path, separator, columns, number, first, header)
+
+    keys = [key(name) for name in names]
+    if "increment" in keys and key(padded[0]) == "sequence":
+        layout.instrument, layout.step_s = "Rigol", _step_s(path, [padded[keys.index("increment")]])
+        layout.columns = [
+            Heading("time", "s"),
+            *columns[1 : keys.index("start" if "start" in keys else "increment")],
+        ]
+    elif keys[0] == "xvalue":
+        layout.instrument = "LabVIEW"
+        if not first[0]:
+            layout.step_s = _step_s(path, preamble.get("deltax", [])[1:])
+    return layout
+
+
+def _names_own_signal(row: list[str]) -> bool:
+    found = map(headings.heading, row)
+    return any(headings.stated_unit(each, *stem) is not None for each in found for stem in _OWN_STEMS)
+
+
+def _is_unit_row(row: list[str]) -> bool:
+    return (
+        any(map(headings.is_unit, row))
+        and not _names_own_signal(row)
+        and (not row[0] or key(row[0]) == "sequence" or headings.is_unit(row[0]))
+    )
+
+
+def _first_data_row(path: Path, rows: Rows) -> int:
+    """A preamble holds numbers too, but each of its lines begins with a word."""
+    known_header = False
+    for index, (_, row) in enumerate(rows[: MAX_TITLE_LINES + 1]):
+        values = sum(map(_is_value, row))
+        words = sum(not cells.is_missing(cell) for cell in row) - values
+        if values and (known_header or (_is_value(row[0]) and values >= max(words, 2))):
+            return index
+        if not values:
+            known_header |= key(row[0]) == "xvalue" or (len(row) > 2 and _names_own_signal(row))
+    raise _no_data(path)
+
+
+def _step_s(path: Path, given: list[str]) -> float:
+    text = next(filter(None, given), "")
+    with contextlib.suppress(ValueError):
+        if 0 < (step_s := float(text.replace(",", "."))) < 1e9:
+            return step_s
+    raise BadInputError(f"{path}: the time between rows is given as {text!r}, which cannot be used")

@@ -1,0 +1,135 @@
+"""The controller run on a recording, and judged."""
+
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+from firmware_py.demodulation import Phasors
+from firmware_py.signals import CYCLES_PER_S, Inputs, Outputs
+from hil.commissioning import commission
+from hil.config.fault import FaultLike, parse_faults
+from hil.config.schema import Overrides
+from hil.config.site import Site
+from hil.errors import BadInputError
+from hil.faults.controller import BenchedController
+from hil.faults.injections import injections
+from hil.judge.result import Result
+from hil.judge.rules import judge
+from hil.loop import run_loop
+from hil.record import Recorder
+from hil.recordings.carrier import CarrierWatch
+from hil.recordings.expectation import compare, load_expected
+from hil.recordings.options import ReadOptions
+from hil.recordings.recording import MIN_DURATION_S, Block, Files, Recording
+from hil.recordings.rig import ReplayRig
+from hil.recordings.unchecked import unchecked
+from hil.truth import InputWatcher
+from signal_gen.faults.model import Injection
+
+
+def replay(
+    files: Files,
+    site: Site | str | Path | None = None,
+    overrides: Overrides = (),
+    faults: Iterable[FaultLike] = (),
+    options: ReadOptions | None = None,
+    expect: str | Path | None = None,
+    traced: bool = False,
+) -> Result:
+    """Run the controller on a WAV, FLAC, SigMF or CSV recording, and judge it.
+
+    `faults` are injected into the recording. With `expect`, the file of an earlier result, different decisions
+    break a rule. `traced` keeps what the controller saw, which a report needs.
+    """
+    return replay_recording(Recording(files, site, overrides, options), faults, expect, traced)
+
+
+def replay_recording(
+    recording: Recording,
+    faults: Iterable[FaultLike] = (),
+    expect: str | Path | None = None,
+    traced: bool = False,
+    progress: Callable[[float], None] = lambda share: None,
+) -> Result:
+    site, source, own = recording.site, recording.source, recording.own
+    expected = load_expected(Path(expect)) if expect else None
+    added = _added_faults(faults, site)
+    injected = [*(injections(own.faults, site) if own else ()), *added]
+    blocks = recording.blocks()
+    rate_hz = recording.rate_hz if recording.content == "samples" else None
+    build = commission(site, recording.frozen_check, rate_hz)
+    # Recorded contacts answered the recorded controller's commands, so they are no use to a different one.
+    unchanged = own is not None and site == own.site
+    recorded_feedback = recording.content == "cycles" and unchanged and not added
+
+    carrier = CarrierWatch(recording)
+    rig = ReplayRig(
+        _watched(blocks, carrier), site, injected, recorded_feedback, lambda: progress(source.share_read)
+    )
+    device, watcher = BenchedController(site, build, injected), InputWatcher(site)
+    recorder = Recorder(device, traced)
+
+    def watch_as_recorded(inputs: Inputs, outputs: Outputs) -> None:
+        watcher(rig.as_recorded or inputs, outputs)
+
+    run_loop(rig, device, recorder, [watch_as_recorded if added else watcher])
+    # lxbench's own recordings are known to be the right file, even of a run with no carrier.
+    if not own:
+        _require_length(recording, recorder.cycles)
+        carrier.require_carrier()
+    elif not recorder.cycles:
+        _require_length(recording, 0)
+
+    truth = watcher.truth()
+    truth.injections = injected
+    if not recorded_feedback:
+        truth.contacts = rig.equipment.history
+    record = recorder.record(source.path.name, site, truth)
+    reasons = unchecked(recording, recorded_feedback)
+    record.notes += source.notes
+    if own and unchanged and own.table_checksums != [list(pair) for pair in build.settings.table_checksums]:
+        record.notes.append(
+            "The stored characteristics differ from those of the recorded run, so decisions may too."
+        )
+    if own and not unchanged:
+        record.notes.append("The site differs from the one in the recording.")
+    if record.faults and not injected and (advice := carrier.noise_note(build.settings.noise)):
+        record.notes.append(advice)
+    if all(outputs.lights for _, outputs in record.outputs):
+        record.notes.append("The road never opened, so the recording shows little of the controller.")
+    record.notes += [
+        f"The fault {each.kind.name} at {each.onset_s:g} s never began: the recording ends at {record.duration_s:g} s."
+        for each in added
+        if each.onset_s >= record.duration_s
+    ]
+    record.notes.append(f"This recording cannot support these checks: {'; '.join(reasons.values())}.")
+    record.details["unchecked"] = list(reasons)
+    result = judge(record)
+    if expected is not None:
+        compare(result, expected)
+    return result
+
+
+def _added_faults(faults: Iterable[FaultLike], site: Site) -> list[Injection]:
+    added = injections(parse_faults(faults), site)
+    for each in added:
+        if each.kind.stage in ("track", "link"):
+            raise BadInputError(
+                f"--fault {each.kind.name}: a fault of the {each.kind.stage} cannot be added to a recording; "
+                "allowed: faults of the front end, the island, the barriers, the lamps and the controller"
+            )
+    return added
+
+
+def _watched(blocks: Iterable[Block], carrier: CarrierWatch) -> Iterator[Block]:
+    for block in blocks:
+        if isinstance(block, Phasors):
+            carrier.see(block)
+        yield block
+
+
+def _require_length(recording: Recording, cycles: int) -> None:
+    if cycles < MIN_DURATION_S * CYCLES_PER_S:
+        raise BadInputError(
+            f"{recording.source.path}: is too short to replay: it needs at least {MIN_DURATION_S:g} s. "
+            "`lxbench inspect` shows what it holds"
+        )

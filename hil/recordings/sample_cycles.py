@@ -1,0 +1,40 @@
+"""From runs of samples to the controller's cycles."""
+
+import math
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from firmware_py.demodulation import Demodulator, Phasors
+from firmware_py.signals import CYCLES_PER_S
+from hil.commissioning import demodulator
+from hil.config.site import Site
+from hil.recordings.source import Gap, Run
+
+
+def sample_cycles(runs: Iterable[Run], site: Site, rate_hz: float) -> Iterator[Phasors | Gap]:
+    """A cycle that lacks even one sample is lost. The cycles after a gap keep their place in time."""
+    per_cycle = Fraction(round(rate_hz * 1e5), CYCLES_PER_S * 100_000)
+    running: Demodulator | None = None
+    cycles = expected = resume_from = 0
+    for first, samples in runs:
+        if first > expected:
+            lost = math.ceil(first / per_cycle) - cycles
+            if lost > 0:
+                yield Gap(lost, expected / rate_hz, first / rate_hz)
+                cycles += lost
+            running, resume_from = None, math.ceil(cycles * per_cycle)
+        expected = first + len(samples)
+        if expected <= resume_from:
+            continue
+        samples = samples[max(resume_from - first, 0) :]
+        # The demodulator would read an island with no value as occupied, and report nothing.
+        for track, channel in enumerate(site.wiring.island_channels):
+            if not (known := np.isfinite(samples[:, channel])).all():
+                samples[~known, 5 * track : channel] = np.nan
+        running = running or demodulator(site, rate_hz)
+        phasors = running.feed(samples)
+        if len(phasors.volts):
+            cycles += len(phasors.volts)
+            yield phasors

@@ -1,0 +1,174 @@
+"""SigMF, from lxbench or from another program: a pair of files, or an archive of the two."""
+
+import hashlib
+import json
+import math
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from firmware_py.signals import Fault, Inputs
+from hil.config.files import MAX_CONFIG_BYTES, read_text
+from hil.config.schema import validate
+from hil.errors import BadInputError
+from hil.recordings import cycles
+from hil.recordings.raw import RawData, RawSource, Stretch
+from hil.recordings.sigmf_meta import ARCHIVE, DATA, KEY, META, Own, pair
+from hil.recordings.source import MAX_GAPS_S, Pick, Run, numbered_channels, too_long_a_gap
+
+_DATATYPE = re.compile(r"r(i16|i32|f32|f64)_([lb])e")
+_CYCLES_PER_BLOCK = 600
+
+
+class SigmfSource(RawSource):
+    def __init__(self, path: Path, rate_hz: float | None = None) -> None:
+        if path.suffix.lower() == ARCHIVE and path.is_file():
+            text, (offset_bytes, size_bytes) = _read_archive(path)
+            data_path = path
+        else:
+            path, data_path = pair(path)
+            text, offset_bytes = read_text(path), 0
+            if not data_path.is_file():
+                raise BadInputError(
+                    f"{path}: its samples should be beside it in {data_path.name}, which is missing"
+                )
+            size_bytes = data_path.stat().st_size
+        fields, captures = _parse(path, text)
+
+        datatype = _DATATYPE.fullmatch(str(fields.get("core:datatype")))
+        if not datatype:
+            raise BadInputError(
+                f"{path}: core:datatype: is {fields.get('core:datatype')!r}; allowed: real samples, "
+                "ri16, ri32, rf32 or rf64, with _le or _be"
+            )
+        dtype = f"{'<' if datatype[2] == 'l' else '>'}{datatype[1][0]}{int(datatype[1][1:]) // 8}"
+        channels = len(numbered_channels(path, _count(path, fields, "core:num_channels", 1)))
+        size_bytes = max(size_bytes - _count(path, fields, "core:trailing_bytes", 0), 0)
+        own_rate_hz = rate_hz or fields.get("core:sample_rate")
+        if not (isinstance(own_rate_hz, int | float) and 0 < own_rate_hz < 1e15):
+            raise BadInputError(
+                f"{path}: core:sample_rate: is {own_rate_hz!r}; give the real one with --rate"
+            )
+        data = RawData(data_path, offset_bytes, size_bytes, channels, dtype)
+        super().__init__(path, f"SigMF, {datatype[0]}", data, float(own_rate_hz))
+        self.files.append(data_path)
+        self.stretches = self._stretches(captures)
+        self.own = _own(path, fields)
+        self._sha512 = fields.get("core:sha512")
+        if size_bytes % data.row_bytes or (self.own and not self._sha512):
+            self.note(
+                f"{path.name} is cut off, or was not closed by its recorder. "
+                f"The {data.rows / self.rate_hz:.1f} s that it holds were read."
+            )
+
+    def runs(self, picks: Sequence[Pick]) -> Iterator[Run]:
+        yield from super().runs(picks)
+        self._verify()
+
+    def inputs(self) -> Iterator[list[Inputs]]:
+        """The rows of one of lxbench's recordings of cycles."""
+        assert self.own is not None
+        data, wiring = self.data, self.own.site.wiring
+        if data.channels != cycles.row_width(wiring) or data.dtype != "<f8":
+            raise BadInputError(f"{self.path}: is damaged: its channels are not those of its site")
+        faults = [None, *(Fault(each.code, each.message, each.place) for each in self.own.input_faults)]
+        done = 0
+        for block in data.blocks(0, data.rows, _CYCLES_PER_BLOCK):
+            rows = np.frombuffer(block, data.dtype).reshape(-1, data.channels)
+            if not np.isin(rows[:, -1], range(len(faults))).all():
+                raise BadInputError(f"{self.path}: is damaged: the data name a fault that the metadata lack")
+            done += len(rows)
+            self.share_read = done / data.rows
+            yield [cycles.decode(row, wiring, faults) for row in rows.tolist()]
+        self._verify()
+
+    def _verify(self) -> None:
+        if self._sha512:
+            digest, data = hashlib.sha512(), self.data
+            for block in data._replace(channels=1, dtype="<i1").blocks(0, data.size_bytes, 1 << 20):
+                digest.update(block)
+            if digest.hexdigest() != str(self._sha512).lower():
+                self.note(
+                    f"{data.path.name} fails its checksum: it was cut off or changed after it was recorded."
+                )
+
+    def _stretches(self, captures: list[dict[str, Any]]) -> list[Stretch]:
+        """A recorder that drops samples starts a new capture, whose `core:global_index` shows how many."""
+        stretches, origin = [Stretch(0, 0)], None
+        for number, capture in enumerate(captures, 1):
+            place = f"{self.path}: capture {number}"
+            if capture.get("core:header_bytes"):
+                raise BadInputError(f"{place}: core:header_bytes: headers among the samples are not read")
+            row = _count(self.path, capture, "core:sample_start", 0)
+            if row >= self.data.rows:
+                break
+            if "core:global_index" not in capture:
+                if number > 1:
+                    self.note(
+                        "Some captures have no core:global_index, so a gap before them would not be seen."
+                    )
+                continue
+            index = _count(self.path, capture, "core:global_index", 0)
+            origin = index - row if origin is None else origin
+            missing, last = index - origin - row, stretches[-1]
+            if row < last.row or missing < last.first - last.row:
+                raise BadInputError(f"{place}: time runs backwards")
+            if missing > MAX_GAPS_S * self.rate_hz:
+                raise too_long_a_gap(place)
+            stretches.append(Stretch(row, row + missing))
+        return stretches
+
+
+def _read_archive(path: Path) -> tuple[str, tuple[int, int]]:
+    """The metadata, and the place and size of the data. Nothing is unpacked."""
+    import tarfile
+
+    try:
+        with tarfile.open(path, "r:") as archive:
+            members = [
+                each for each in archive if each.isfile() and not Path(each.name).name.startswith("._")
+            ]
+            metas, datas = ([each for each in members if each.name.endswith(end)] for end in (META, DATA))
+            if len(metas) != 1 or len(datas) != 1 or datas[0].issparse():
+                raise BadInputError(f"{path}: does not hold exactly one recording; unpack it, and name one")
+            if metas[0].size > MAX_CONFIG_BYTES:
+                raise BadInputError(f"{path}: the metadata pass the limit of {MAX_CONFIG_BYTES >> 20} MiB")
+            file = archive.extractfile(metas[0])
+            assert file is not None
+            return file.read().decode("utf-8-sig", "replace"), (datas[0].offset_data, datas[0].size)
+    except tarfile.TarError as error:
+        raise BadInputError(f"{path}: is not a whole, uncompressed SigMF archive: {error}") from None
+
+
+def _parse(path: Path, text: str) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise BadInputError(f"{path}: not valid JSON: {error}") from None
+    if isinstance(document, dict):
+        fields, captures = document.get("global"), document.get("captures", [])
+        if (
+            isinstance(fields, dict)
+            and isinstance(captures, list)
+            and all(isinstance(c, dict) for c in captures)
+        ):
+            return fields, captures
+    raise BadInputError(f"{path}: is not SigMF metadata, which has an object `global` and a list `captures`")
+
+
+def _count(path: Path, fields: dict[str, Any], key: str, default: int) -> int:
+    value = fields.get(key, default)
+    if not (isinstance(value, int | float) and 0 <= value < math.inf and value == int(value)):
+        raise BadInputError(f"{path}: {key}: must be a whole number from 0, not {value!r}")
+    return int(value)
+
+
+def _own(path: Path, fields: dict[str, Any]) -> Own | None:
+    if KEY not in fields:
+        return None
+    if not isinstance(fields[KEY], dict):
+        raise BadInputError(f"{path}: {KEY}: must be an object")
+    return validate(Own, fields[KEY], f"{path}: {KEY}")
