@@ -50,7 +50,7 @@ class Answers:
 
     def farewell(self, now_s: float) -> bytes:
         """The safe outputs, from a controller that no longer runs."""
-        self._outputs, self.cycle = SAFE_OUTPUTS, NO_CYCLE
+        self._outputs, self.cycle, self.echo = SAFE_OUTPUTS, NO_CYCLE, 0
         return self._send(now_s)
 
     def _held(self, outputs: Outputs) -> Outputs:

@@ -64,10 +64,10 @@ def rows_per_frame(description: Description) -> int:
 
 
 def sample_pieces(description: Description, rows: NDArray[np.float32]) -> Sequence[Piece]:
-    """One cycle's rows, in the site's channel order. A missing value goes as full scale, which is a fault."""
+    """One cycle's rows, in the site's channel order."""
     wiring, width = description.wiring, description.sample_bytes
     full_scale = 1 << (8 * width - 1)
-    analogue = np.nan_to_num(np.delete(rows, wiring.island_channels, axis=1), nan=1.0).clip(-1, 1)
+    analogue = np.delete(rows, wiring.island_channels, axis=1).clip(-1, 1)
     codes = np.rint(analogue * full_scale).clip(max=full_scale - 1).astype("<i4", order="C")
     data = codes.view("u1").reshape(-1, 4)[:, :width].tobytes()
     step, size = rows_per_frame(description), description.row_bytes

@@ -17,6 +17,8 @@ from firmware_py.wire.outage import Outage
 
 # The controller allows 0.5 s for latency, and a phasor is already 0.05 s old when its cycle ends.
 MAX_AGE_S = 0.45
+# Leaves the host time to wake and still have the lights on within 0.5 s.
+_MAX_SILENCE_S = 0.4
 # No more cycles than this can go missing before the deadline, so a longer jump is not the same count.
 _MAX_JUMP_CYCLES = 5
 # When a cable is plugged in again, the front end needs a moment to hear something new to echo.
@@ -157,7 +159,7 @@ class Receiver:
             return
         for _ in range(skipped):
             yield outage.lose(outage.cause)
-        outage.renew(expires_s)
+        outage.renew(min(expires_s, now_s + _MAX_SILENCE_S))
         self.counters.cycles_used += 1
         self._damaged_before, self._stale_before = self._decoder.damaged, self.counters.stale
         self._next_cycle, self._answers.cycle = frame.cycle + 1, frame.cycle

@@ -79,7 +79,7 @@ class Sender:
             elif self._in_order(frame):
                 self.frames += 1
                 self._echo, self._echo_cycle = frame.sequence, self.cycle
-                self.greeted = self.greeted or 0 <= distance(self._sequence, frame.echo) < _RECENT_FRAMES
+                self.greeted |= frame.echo != 0 and 0 <= distance(self._sequence, frame.echo) < _RECENT_FRAMES
                 self._take(frame.cycle, OUTPUTS_BY_BYTE[frame.payload[0]])
 
     def _in_order(self, frame: Frame) -> bool:

@@ -57,7 +57,8 @@ class TextReceiver:
                 yield from outage.expire(self._diagnosis())
             yield from outage.cycles_until(now_s)
         if outage.cause or not self.started:
-            readings, self._slot_s = [each for each in readings if each][-1:], now_s
+            readings = [each for each in readings if each]
+            self._slot_s = now_s
         # Of more lines than there are cycles to fill, the newest count.
         room = math.floor((now_s + _EARLY_S - self._slot_s) / CYCLE_S) + 1
         for inputs in readings[max(len(readings) - room, 0) :]:

@@ -16,6 +16,7 @@ from hil.config.site import Site
 
 Stream = Literal["samples", "phasors"]
 Cycles = Iterator[Sequence[Piece]]
+"""A cycle with no pieces is a gap: its time passes, and nothing is sent."""
 DEFAULT_ID = 1
 
 
@@ -45,6 +46,7 @@ def sample_cycles(description: Description, blocks: Iterable[NDArray[np.float32]
     for block in blocks:
         held = np.concatenate([held, block])
         while (end := math.ceil(per_cycle * cycle) - held_from) <= len(held):
-            yield sample_pieces(description, held[end - span : end])
+            rows = held[end - span : end]
+            yield () if np.isnan(rows).any() else sample_pieces(description, rows)
             cycle += 1
         held, held_from = held[end - span :], held_from + end - span

@@ -1,0 +1,34 @@
+"""Whoever attends a live run: what they are shown, and how they stop it or reset a fault."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from firmware_py.signals import Fault, Inputs, Outputs
+from firmware_py.wire.health import Counters
+from hil.trace import View
+
+
+class Status(NamedTuple):
+    """The controller and its link after one cycle."""
+
+    time_s: float
+    state: str
+    inputs: Inputs
+    outputs: Outputs
+    approaches: list[View]
+    faults: tuple[Fault, ...]
+    """Those that are active."""
+    link_up: bool
+    counters: Counters
+
+
+@dataclass
+class Operator:
+    """The events may be set from any thread. The callbacks run in the control loop, so they must be quick."""
+
+    stop: threading.Event = field(default_factory=threading.Event)
+    reset: threading.Event = field(default_factory=threading.Event)
+    say: Callable[[str], None] = lambda text: None
+    show: Callable[[Status], None] | None = None

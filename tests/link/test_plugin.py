@@ -1,0 +1,39 @@
+import shutil
+import subprocess
+import sys
+import xml.etree.ElementTree as ET
+from pathlib import Path
+
+EXAMPLE = Path(__file__).parents[2] / "examples" / "test_crossing.py"
+INSIDE = "def test_inside(run_scenario):\n    assert run_scenario('quiet', ['channel_hang']).faults\n"
+
+
+def run_pytest(folder, *options):
+    shutil.copy(EXAMPLE, folder)
+    (folder / "test_inside.py").write_text(INSIDE)
+    command = [sys.executable, "-m", "pytest", "-q", "--junitxml=junit.xml", *options]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=200, check=False)
+    assert done.returncode == 0, done.stdout + done.stderr
+    first = next(ET.parse(folder / "junit.xml").iter("testcase"))
+    return done.stdout, {each.get("name"): each.get("value") for each in first.iter("property")}
+
+
+def test_the_example_passes_in_process_and_on_a_port_with_the_same_figures_in_junit(start, tmp_path):
+    output, local = run_pytest(tmp_path)
+    assert "4 passed" in output
+    assert (local["lxbench.controller"], local["lxbench.verdict"]) == ("built-in", "pass")
+    assert float(local["lxbench.min_warning_s"]) > 30
+    assert local["lxbench.min_warning_s.limit"] == "> 30"
+
+    address = start("control", "--port", "pty", "--duration", 3600, "--wait", 90).address()
+    output, remote = run_pytest(
+        tmp_path, f"--lxbench-port={address}", "--lxbench-speed=1000", "-k", "not masquerade"
+    )
+    assert "2 passed, 1 skipped" in output
+    assert remote["lxbench.controller"] == address
+    assert remote["lxbench.min_warning_s"] == local["lxbench.min_warning_s"]
+
+
+def test_the_plugin_imports_nothing_heavy():
+    check = "import sys, hil.pytest_plugin; print(sorted({'numpy', 'pydantic', 'serial'} & set(sys.modules)))"
+    assert subprocess.check_output([sys.executable, "-c", check], text=True).strip() == "[]"
