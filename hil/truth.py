@@ -62,7 +62,7 @@ class InputWatcher:
         if not self._contacts or self._contacts[-1][1] != inputs.feedback:
             self._contacts.append((end_s if self._contacts else 0.0, inputs.feedback))
         for track, clear in enumerate(inputs.island_clear):
-            if clear or not self._alive(inputs):
+            if clear or not self._alive(inputs, track):
                 continue
             latest = self._latest.get(track)
             if latest is not None and start_s - self._passages[latest].cleared_s < _SAME_TRAIN_S:
@@ -73,9 +73,10 @@ class InputWatcher:
                 self._passages.append(Passage(start_s, end_s, track))
                 self._occupied_cycles.append(1)
 
-    def _alive(self, inputs: Inputs) -> bool:
+    def _alive(self, inputs: Inputs, track: int) -> bool:
         """A dead front end reads as an occupied island too, but that is no train."""
-        pairs = zip(inputs.volts, inputs.amps, strict=True)
+        own = slice(2 * track, 2 * track + 2)
+        pairs = zip(inputs.volts[own], inputs.amps[own], strict=True)
         return any(abs(volts + amps * self._source_ohm) > self._live_volts for volts, amps in pairs)
 
     def truth(self) -> Truth:
