@@ -56,7 +56,7 @@ class CarrierWatch:
             return
         path = recording.source.path
         if recording.content == "impedances":
-            raise BadInputError(f"{path}: has no carrier: every impedance is zero or missing")
+            raise BadInputError(f"{path}: has no carrier: every row is zero or has a missing value")
         signals, rate_hz = recording.binding.signals, recording.rate_hz
         survey = Survey(rate_hz, [CLIP_LEVEL] * len(signals), [bool(each.unit) for each in signals])
         deque(survey.watch(recording.source.runs(list(recording.binding.picks.values()))), maxlen=0)
@@ -69,7 +69,8 @@ class CarrierWatch:
         absent = f"{path}: has no carrier at {front_end.carrier_hz:g} Hz"
         if not len(survey.window):
             if not self._live:
-                raise BadInputError(f"{absent}: every row has a missing value")
+                worst = signals[int(survey.missing.argmax())].name
+                raise BadInputError(f"{path}: every row has a missing value, most often of {worst}")
         elif tone.frequency_hz is None:
             what = (
                 "only noise, with no strongest frequency"

@@ -153,15 +153,19 @@ def _is_unit_row(row: list[str]) -> bool:
 
 
 def _first_data_row(path: Path, rows: Rows) -> int:
-    """A preamble holds numbers too, but each of its lines begins with a word."""
-    known_header = False
-    for index, (_, row) in enumerate(rows[: MAX_TITLE_LINES + 1]):
-        values = sum(map(_is_value, row))
+    """The first row with a value under a header that is known, or else the first that is mostly values."""
+    counts = [sum(map(_is_value, row)) for _, row in rows[: MAX_TITLE_LINES + 1]]
+    for index, ((_, row), values) in enumerate(zip(rows, counts, strict=False)):
+        if not values and (key(row[0]) == "xvalue" or (len(row) > 2 and _names_own_signal(row))):
+            for later in range(index, len(counts)):
+                if counts[later]:
+                    return later
+            raise _no_data(path)
+    for index, ((_, row), values) in enumerate(zip(rows, counts, strict=False)):
         words = sum(not cells.is_missing(cell) for cell in row) - values
-        if values and (known_header or (_is_value(row[0]) and values >= max(words, 2))):
+        # A preamble holds numbers too, but each of its lines begins with a word.
+        if _is_value(row[0]) and values >= max(words, 2):
             return index
-        if not values:
-            known_header |= key(row[0]) == "xvalue" or (len(row) > 2 and _names_own_signal(row))
     raise _no_data(path)
 
 

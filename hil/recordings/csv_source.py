@@ -38,6 +38,16 @@ class CsvSource(Source):
         self.files = list(paths)
         self._times = [time_column(layout, options, self.note) for layout in self._layouts]
         self._starts = [0, *itertools.accumulate(len(layout.columns) for layout in self._layouts)]
+        beginnings = [
+            layout.first_row[time.column or 0]
+            for layout, time in zip(self._layouts, self._times, strict=True)
+            if time.is_read
+        ]
+        if len(set(beginnings)) > 1:
+            raise BadInputError(
+                f"{paths[0]}: the files begin at different times ({', '.join(beginnings)}), so they are not "
+                "of one capture; give one recording at a time"
+            )
 
     @property
     def value_columns(self) -> list[int]:
@@ -120,8 +130,13 @@ class CsvSource(Source):
             if not time.is_read:
                 rows = rows._replace(times=np.arange(count, count + len(rows.lines), dtype=float))
                 count += len(rows.lines)
-            # A row with no time cannot be placed, so it becomes a gap.
-            rows = part(rows, np.isfinite(rows.times))
+            if not (placed := np.isfinite(rows.times)).all():
+                if origin is None and not placed[0]:
+                    self.note(
+                        f"{layout.path.name} begins with no time, so the count starts at the first row with one."
+                    )
+                # A row with no time cannot be placed, so it becomes a gap.
+                rows = part(rows, placed)
             if not len(rows.lines):
                 continue
             origin = float(rows.times[0]) if origin is None else origin

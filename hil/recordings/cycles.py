@@ -16,6 +16,7 @@ from firmware_py.signals import CYCLES_PER_S, Fault, Feedback, Inputs, Outputs, 
 from hil.config.fault import FaultSpec
 from hil.config.site import Site
 from hil.errors import BadInputError
+from hil.recordings.outcome import Outcome
 from hil.recordings.sigmf_meta import InputFault, claim, describe, write_meta
 
 DATATYPE = "rf64_le"
@@ -94,8 +95,9 @@ class CycleWriter:
         if len(self._pending) >= _FLUSH_CYCLES:
             self._flush()
 
-    def close(self) -> None:
+    def close(self, outcome: Outcome | None = None) -> None:
         if not self._file.closed:
+            self._own = self._own.model_copy(update={"outcome": outcome})
             self._flush(last=True)
 
     def _number(self, fault: Fault | None) -> int:

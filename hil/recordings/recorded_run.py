@@ -11,9 +11,11 @@ from hil.errors import BadInputError, BenchError
 from hil.judge.result import Result
 from hil.loop import Observer
 from hil.output.folder import refuse_overwriting
+from hil.record import Recorder
 from hil.recordings.cycles import CycleWriter
+from hil.recordings.outcome import outcome_of
 from hil.recordings.sigmf_meta import ARCHIVE, DATA, META, claim, describe, pair
-from hil.recordings.writers import write_csv, write_sigmf, write_wav
+from hil.recordings.writers import SigmfWriter, write_csv, write_wav
 from hil.running import run_simulation
 from hil.simulation import Simulation
 
@@ -52,19 +54,23 @@ def unseen_faults(simulation: Simulation) -> list[FaultSpec]:
 
 def _run_to_sigmf(simulation: Simulation, path: Path, traced: bool, observers: Sequence[Observer]) -> Result:
     site, setup, faults = simulation.site, simulation.setup, unseen_faults(simulation)
+    linked = any(each.kind.stage == "link" for each in simulation.injections)
     # A fast run has no samples, and a faulty link changes what reaches the controller.
-    if setup.scenario.mode == "fast" or any(each.kind.stage == "link" for each in simulation.injections):
+    if setup.scenario.mode == "fast" or linked:
+        commands = Recorder()
         with contextlib.closing(
             CycleWriter(path, site, simulation.frozen_check, setup.files, faults)
         ) as writer:
-            result = run_simulation(simulation, traced, [*observers, writer])
+            result = run_simulation(simulation, traced, [*observers, writer, commands.note])
+            writer.close(outcome_of(result.record, commands.outputs if linked else None))
         if writer.problem:
             raise BenchError(writer.problem)
     else:
         claim(path, setup.files)
-        own = describe("samples", site, simulation.frozen_check, faults)
-        samples = write_sigmf(path, simulation.sample_blocks(), own)
-        result = run_simulation(simulation, traced, observers, map(demodulator(site).feed, samples))
+        sigmf = SigmfWriter(path, describe("samples", site, simulation.frozen_check, faults))
+        phasors = map(demodulator(site).feed, sigmf.write(simulation.sample_blocks()))
+        result = run_simulation(simulation, traced, observers, phasors)
+        sigmf.close(outcome_of(result.record))
     result.notes.append(f"Recorded in {' and '.join(each.name for each in pair(path))}.")
     return result
 

@@ -146,6 +146,8 @@ class Recording:
             return (
                 f"its sample rate of {self.rate_hz:g} Hz is unusable; allowed: from {MIN_RATE_HZ} Hz up to "
                 f"{MAX_RATE_HZ / 1e6:g} MHz. If the file is wrong about it, give --rate"
+                + " or --scale time_s=FACTOR"
+                * isinstance(self.source, CsvSource)
             )
         try:
             check_rates(self.site.front_end.carrier_hz, self.rate_hz)

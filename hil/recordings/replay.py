@@ -17,11 +17,12 @@ from hil.judge.rules import judge
 from hil.loop import run_loop
 from hil.record import Recorder
 from hil.recordings.carrier import CarrierWatch
+from hil.recordings.caveats import remarks, unchecked
 from hil.recordings.expectation import compare, load_expected
 from hil.recordings.options import ReadOptions
+from hil.recordings.outcome import restore
 from hil.recordings.recording import MIN_DURATION_S, Block, Files, Recording
 from hil.recordings.rig import ReplayRig
-from hil.recordings.unchecked import unchecked
 from hil.truth import InputWatcher
 from signal_gen.faults.model import Injection
 
@@ -58,8 +59,7 @@ def replay_recording(
     rate_hz = recording.rate_hz if recording.content == "samples" else None
     build = commission(site, recording.frozen_check, rate_hz)
     # Recorded contacts answered the recorded controller's commands, so they are no use to a different one.
-    unchanged = own is not None and site == own.site
-    recorded_feedback = recording.content == "cycles" and unchanged and not added
+    recorded_feedback = recording.content == "cycles" and own is not None and site == own.site and not added
 
     carrier = CarrierWatch(recording)
     rig = ReplayRig(
@@ -84,23 +84,12 @@ def replay_recording(
     if not recorded_feedback:
         truth.contacts = rig.equipment.history
     record = recorder.record(source.path.name, site, truth)
-    reasons = unchecked(recording, recorded_feedback)
-    record.notes += source.notes
-    if own and unchanged and own.table_checksums != [list(pair) for pair in build.settings.table_checksums]:
-        record.notes.append(
-            "The stored characteristics differ from those of the recorded run, so decisions may too."
-        )
-    if own and not unchanged:
-        record.notes.append("The site differs from the one in the recording.")
+    if own and own.outcome:
+        restore(record, own.outcome)
+    record.notes += [*source.notes, *remarks(recording, record, build.settings, added)]
     if record.faults and not injected and (advice := carrier.noise_note(build.settings.noise)):
         record.notes.append(advice)
-    if all(outputs.lights for _, outputs in record.outputs):
-        record.notes.append("The road never opened, so the recording shows little of the controller.")
-    record.notes += [
-        f"The fault {each.kind.name} at {each.onset_s:g} s never began: the recording ends at {record.duration_s:g} s."
-        for each in added
-        if each.onset_s >= record.duration_s
-    ]
+    reasons = unchecked(recording, recorded_feedback)
     record.notes.append(f"This recording cannot support these checks: {'; '.join(reasons.values())}.")
     record.details["unchecked"] = list(reasons)
     result = judge(record)

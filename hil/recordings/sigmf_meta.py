@@ -15,6 +15,7 @@ from hil.config.schema import Section
 from hil.config.site import Site
 from hil.errors import BadInputError
 from hil.output.folder import refuse_overwriting, write_text
+from hil.recordings.outcome import Outcome
 
 FORMAT = 1
 KEY = "lxbench:recording"
@@ -40,6 +41,8 @@ class Own(Section):
     """Injected faults that the data cannot show: those of the controller, the barriers and the lamps."""
     input_faults: list[InputFault] = Field(default_factory=list)
     """What the fault numbers in a recording of cycles stand for, from 1."""
+    outcome: Outcome | None = None
+    """Of a simulated run."""
 
 
 def describe(content: Content, site: Site, frozen_check: FrozenCheck, faults: Sequence[FaultSpec]) -> Own:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from hil.config.site import Site
 from hil.recordings.binding import signals
+from hil.recordings.outcome import Outcome
 from hil.recordings.sigmf_meta import Own, pair, write_meta
 
 Samples = NDArray[np.float32]
@@ -68,14 +69,21 @@ def write_csv(path: Path, blocks: Iterable[Samples], site: Site) -> Iterator[Sam
             yield samples
 
 
-def write_sigmf(path: Path, blocks: Iterable[Samples], own: Own) -> Iterator[Samples]:
-    site, (meta_path, data_path), digest = own.site, pair(path), hashlib.sha512()
-    with _whole_or_not_at_all(data_path) as partial, partial.open("wb") as file:
-        for samples in blocks:
-            data = _codes(samples, site).tobytes()
-            file.write(data)
-            digest.update(data)
-            yield samples
-    datatype = "ri16_le" if site.front_end.adc_bits <= 16 else "ri32_le"
-    more = {"core:sha512": digest.hexdigest()}
-    write_meta(meta_path, own, datatype, site.front_end.sample_rate_hz, site.wiring.channels, more)
+class SigmfWriter:
+    def __init__(self, path: Path, own: Own) -> None:
+        self._meta_path, self._data_path = pair(path)
+        self._own, self._digest = own, hashlib.sha512()
+
+    def write(self, blocks: Iterable[Samples]) -> Iterator[Samples]:
+        with _whole_or_not_at_all(self._data_path) as partial, partial.open("wb") as file:
+            for samples in blocks:
+                data = _codes(samples, self._own.site).tobytes()
+                file.write(data)
+                self._digest.update(data)
+                yield samples
+
+    def close(self, outcome: Outcome) -> None:
+        site, own = self._own.site, self._own.model_copy(update={"outcome": outcome})
+        datatype = "ri16_le" if site.front_end.adc_bits <= 16 else "ri32_le"
+        more = {"core:sha512": self._digest.hexdigest()}
+        write_meta(self._meta_path, own, datatype, site.front_end.sample_rate_hz, site.wiring.channels, more)

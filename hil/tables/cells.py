@@ -13,6 +13,7 @@ SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": 
 
 _PADDING = " \t\u00a0\u202f\u2009\u3000\u200b\ufeff\x1a\x00"
 _MISSING = frozenset({"", "-", "--", "---", "–", "—", "?", "na", "n/a", "nan", "-nan", "null", "none", "nil"})
+_TO_ASCII = str.maketrans("−–０１２３４５６７８９．，＋－", "--0123456789.,+-")
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<group>[., '’\u00a0\u202f])\d{3}(\1\d{3})*(?P<rest>[.,]\d*)?")
 
@@ -76,8 +77,9 @@ def decimal_mark(cells: Iterable[str], separator: str) -> DecimalMark | None:
 
 
 def _bare(cell: str) -> str:
-    """Without a typographic minus, or the marks by which a spreadsheet keeps a number as text."""
-    return cell.lstrip("'=").strip('"').replace("−", "-").replace("–", "-")
+    """In plain signs, and without the marks by which a spreadsheet keeps a number as text."""
+    cell = cell.lstrip("'=").strip('"')
+    return cell if cell.isascii() else cell.translate(_TO_ASCII)
 
 
 def _may_be_decimal(grouped: re.Match[str]) -> bool:

@@ -49,7 +49,8 @@ def heading(cell: str, unit_cell: str = "") -> Heading:
     cell = cell.lstrip("#% ")
     bracketed = _BRACKETED.fullmatch(cell)
     name, unit = (bracketed[1], bracketed[2]) if bracketed else (cell, "")
-    return Heading(name, (unit or unit_cell.strip("()[]")).strip())
+    # A dash is the usual way to write that there is no unit.
+    return Heading(name, (unit or unit_cell.strip("()[]")).strip(" -–"))
 
 
 def is_unit(cell: str) -> bool:

@@ -178,7 +178,7 @@ def _rows(path: Path, lines: list[str], start: int, separator: str) -> Iterator[
     """Each row with its line number, less empty rows and comments. A quoted cell may span lines."""
     # `#12` may be a train's name, so a comment is `# ` or has no separator.
     texts = (
-        "" if line.startswith("# ") or (line.startswith("#") and separator not in line) else line
+        "" if line.startswith(("# ", "```")) or (line.startswith("#") and separator not in line) else line
         for line in lines[start:]
     )
     if separator == " ":

@@ -1,0 +1,110 @@
+"""Peak memory and time of `lxbench replay` on 6 and 60 minutes of the default site, as WAV and as CSV.
+
+    python benchmarks/replay_memory.py [--minutes 6 60] [--folder DIR]
+
+An hour of CSV takes 1.4 GB in the temporary folder. Needs a POSIX system, which reports a child's peak memory.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import NamedTuple
+
+LXBENCH = [sys.executable, "-m", "hil"]
+RATE_HZ = 8000
+# One train passes in each period, and the track is clear at both ends, so periods can be joined.
+PERIOD_S = 180
+
+
+class Measurement(NamedTuple):
+    peak_mb: float
+    wall_s: float
+    processor_s: float
+
+
+def write_recording(path: Path, period: Path, minutes: int) -> None:
+    import soundfile
+
+    codes = soundfile.read(period, dtype="int16")[0]
+    seconds = [codes[start : start + RATE_HZ] for start in range(0, len(codes), RATE_HZ)]
+    if path.suffix == ".wav":
+        with soundfile.SoundFile(path, "w", RATE_HZ, codes.shape[1], "PCM_16") as sound:
+            for second in range(60 * minutes):
+                sound.write(seconds[second % PERIOD_S])
+        return
+    # The rows of one second differ from period to period only in the whole seconds, written as @.
+    texts = [
+        "".join(
+            f"@.{row * 125:06d},{v_a:.5f},{i_a:.6f},{v_b:.5f},{i_b:.6f},{island > 0.5:d}\n"
+            for row, (v_a, i_a, v_b, i_b, island) in enumerate((block / 32768 * [10, 1, 10, 1, 1]).tolist())
+        )
+        for block in seconds
+    ]
+    with path.open("w", encoding="ascii") as file:
+        file.write("time_s,v_a,i_a,v_b,i_b,island_clear\n")
+        for second in range(60 * minutes):
+            file.write(texts[second % PERIOD_S].replace("@", str(second)))
+
+
+def measure(path: Path, minutes: int) -> Measurement:
+    started_s = time.perf_counter()
+    with tempfile.TemporaryFile() as output:
+        child = subprocess.Popen(
+            [*LXBENCH, "replay", str(path), "--json"], stdout=output, stderr=subprocess.DEVNULL
+        )
+        _, status, usage = os.wait4(child.pid, 0)
+        child.returncode = os.waitstatus_to_exitcode(status)
+        wall_s = time.perf_counter() - started_s
+        output.seek(0)
+        result = json.load(output)
+    if child.returncode or result["faults"] or result["duration_s"] != 60 * minutes:
+        raise SystemExit(f"{path.name} did not replay cleanly: {result.get('error') or result['faults'][:1]}")
+    peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return Measurement(peak_bytes / 1e6, wall_s, usage.ru_utime + usage.ru_stime)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("--minutes", type=int, nargs="+", default=[6, 60])
+    parser.add_argument("--folder", type=Path, help="where the recordings are made")
+    options = parser.parse_args(arguments or [])
+    print("| format | minutes | file | peak memory | time | processor time | processor time a minute |")
+    print("|---|---|---|---|---|---|---|")
+    with tempfile.TemporaryDirectory(dir=options.folder) as folder:
+        period = Path(folder) / "period.wav"
+        record = [
+            *LXBENCH,
+            "run",
+            "--set",
+            f"duration_s={PERIOD_S}",
+            "--set",
+            "weather.mains_hz=50",
+            "--record",
+            str(period),
+        ]
+        subprocess.run(record, check=True, capture_output=True)
+        for suffix in ("wav", "csv"):
+            for minutes in options.minutes:
+                path = Path(folder) / f"recording.{suffix}"
+                # A child's peak starts from its parent's, so the file is written by another process.
+                with ProcessPoolExecutor(1) as writer:
+                    writer.submit(write_recording, path, period, minutes).result()
+                peak_mb, wall_s, processor_s = measure(path, minutes)
+                print(
+                    f"| {suffix.upper()} | {minutes} | {path.stat().st_size / 1e6:.0f} MB | {peak_mb:.0f} MB | "
+                    f"{wall_s:.1f} s | {processor_s:.1f} s | {processor_s / minutes:.3f} s |",
+                    flush=True,
+                )
+                path.unlink()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
