@@ -1,4 +1,3 @@
-import errno
 import os
 import select
 import socket
@@ -14,7 +13,6 @@ from hil.errors import BadInputError, BenchError
 from hil.link.controlling import control
 from hil.link.operator import Operator
 from hil.link.port import Port
-from hil.link.serial_ports import _explained
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs ptys")
 
@@ -40,10 +38,13 @@ def test_a_busy_port_is_named():
 def test_a_forbidden_port_is_named(tmp_path):
     forbidden = tmp_path / "port"
     forbidden.touch(0)
-    with pytest.raises(BenchError, match=r"permission denied.*dialout.*Ports present"):  # noqa: PT012
-        if os.geteuid() == 0:  # nothing is forbidden to root, so it gets the error that pyserial gives others
-            raise _explained("port", serial.SerialException(errno.EACCES, "could not open port"))
-        opened(forbidden)
+    user = os.geteuid()
+    os.seteuid(user or 65534)  # nothing is forbidden to root
+    try:
+        with pytest.raises(BenchError, match=r"permission denied.*dialout.*Ports present"):
+            opened(forbidden)
+    finally:
+        os.seteuid(user)
 
 
 @pytest.mark.parametrize(
