@@ -34,12 +34,17 @@ def calibrate(
         raise BadInputError(f"--shunt: must be from 0 up to {MAX_SHUNT_OHM:g} ohms, not {shunt_ohm:g}")
     if speed_kmh is None:
         hint = "for a recording of a train, give its speed with --speed KMH"
-        if file_kind(path) != "csv" or (options or ReadOptions()) != ReadOptions():
+        if file_kind(path) != "csv":
             raise BadInputError(f"{path}: {hint}")
+        options = options or ReadOptions()
+        if options != ReadOptions(decimal=options.decimal):
+            raise BadInputError(
+                f"{path}: --map, --scale and --rate do not apply to a table of shunts; {hint}"
+            )
         loaded = load_site(site or "default", overrides)
         inputs = [path, *site_files(site, loaded)]
         try:
-            readings, notes = read_readings(path, loaded, shunt_ohm)
+            readings, notes = read_readings(path, loaded, shunt_ohm, options.decimal)
         except BadInputError as error:
             unlike_a_table = "the header needs" in str(error) or "larger than the limit" in str(error)
             raise BadInputError(f"{error}; {hint}" if unlike_a_table else str(error)) from None

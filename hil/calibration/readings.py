@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from hil.config.site import Site
 from hil.tables import Row, read_table
+from hil.tables.cells import DecimalMark
 
 COLUMNS = ("position_m", "magnitude_ohm", "phase_deg")
 MAX_SHUNT_OHM = 5.0
@@ -24,10 +25,10 @@ class Reading(NamedTuple):
 
 
 def read_readings(
-    path: Path, site: Site, shunt_ohm: float | None
+    path: Path, site: Site, shunt_ohm: float | None, decimal: DecimalMark | None = None
 ) -> tuple[dict[str, list[Reading]], list[str]]:
     """The readings of each approach that has any, and notes on how they were taken."""
-    table = read_table(path, COLUMNS, ("shunt_ohm", "approach"))
+    table = read_table(path, COLUMNS, ("shunt_ohm", "approach"), decimal)
     names = site.wiring.approach_names
     if not any(row.text("approach") for row in table):
         readings = [_reading(row, site, shunt_ohm) for row in table]

@@ -128,7 +128,9 @@ def _by_name(
     if not missing:
         return picks, ""
     hint = ""
-    if site.wiring.approaches > 1 and (not picks or missing == [each.name for each in wanted[2:]]):
+    if site.wiring.tracks == 1 and any("_2a" in each.name.lower() for each in source.columns):
+        hint = " A recording of two tracks needs --site double-track."
+    elif site.wiring.approaches > 1 and (not picks or missing == [each.name for each in wanted[2:]]):
         hint = " A recording of one approach needs --site one-approach."
     return picks, (
         f"has no column for {', '.join(missing)}, which site {site.name} needs. Its columns are "

@@ -164,7 +164,7 @@ def _first_data_row(path: Path, rows: Rows) -> int:
     for index, ((_, row), values) in enumerate(zip(rows, counts, strict=False)):
         words = sum(not cells.is_missing(cell) for cell in row) - values
         # A preamble holds numbers too, but each of its lines begins with a word.
-        if _is_value(row[0]) and values >= max(words, 2):
+        if (_is_value(row[0]) or not (row[0] or words)) and values >= max(words, 2):
             return index
     raise _no_data(path)
 

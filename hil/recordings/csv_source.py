@@ -14,12 +14,14 @@ from hil.recordings.csv_rows import RowReader, Rows, joined, part
 from hil.recordings.csv_time import time_column
 from hil.recordings.options import ReadOptions
 from hil.recordings.source import MAX_GAPS_S, Pick, Run, Source, too_long_a_gap
-from hil.recordings.time_base import LOOK_AHEAD_ROWS, Times
+from hil.recordings.time_base import Times
 from hil.tables import cells
 from hil.tables.cells import SEPARATORS
 
 _ROWS_FOR_RATE = 100_000
 _LONG_STEP_S = 0.2
+# Instruments write 9.9E37 for a value that they could not measure.
+_OVERLOAD = 1e30
 
 
 class CsvSource(Source):
@@ -99,7 +101,7 @@ class CsvSource(Source):
         for rows in _side_by_side([self._layouts[file] for file in used], streams):
             with np.errstate(over="ignore"):
                 values = rows.values[:, order] * scales
-            values[np.isinf(values)] = np.nan
+            values[np.abs(values) > _OVERLOAD] = np.nan
             yield rows._replace(values=values)
 
     def runs(self, picks: Sequence[Pick]) -> Iterator[Run]:
@@ -107,13 +109,12 @@ class CsvSource(Source):
         held: list[Rows] = []
         for rows in itertools.chain(self.timed(picks), [None]):
             block = joined([*held, rows] if rows else held)
-            usable = len(block.times) - (LOOK_AHEAD_ROWS if rows else 0)
+            usable = len(block.times) - (time_base.look_ahead_rows(block.times) if rows else 0)
             held = [part(block, slice(max(usable, 0), None))]
             if usable <= 0:
                 continue
             missing = np.append(time_base.missing_after(block.times, rate_hz, rows is None), 0)
-            with np.errstate(over="ignore"):
-                samples = block.values.astype(np.float32)
+            samples = block.values.astype(np.float32)
             ends = np.union1d(np.flatnonzero(missing[:usable]) + 1, [usable]).tolist()
             for start, end in itertools.pairwise([0, *ends]):
                 yield Run(first, samples[start:end])

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 Times = NDArray[np.float64]
 
-LOOK_AHEAD_ROWS = 8192
+_LEAST_LOOK_AHEAD_ROWS, _MOST_LOOK_AHEAD_ROWS = 8192, 300_000
 _PIECES = 16
 
 
@@ -50,10 +50,16 @@ def _fit(rows: NDArray[np.int64], time_s: Times) -> tuple[float, float, int]:
     return step_s, float(np.std(along_s - step_s * across)) / math.sqrt(spread), int(rows[-1] - rows[0])
 
 
+def look_ahead_rows(time_s: Times) -> int:
+    """Enough rows to see rounding come and go, even where many rows share one time."""
+    longest = int(np.diff(np.flatnonzero(np.diff(time_s)), prepend=-1, append=len(time_s) - 1).max())
+    return min(max(3 * longest, _LEAST_LOOK_AHEAD_ROWS), _MOST_LOOK_AHEAD_ROWS)
+
+
 def missing_after(time_s: Times, rate_hz: float, final: bool) -> NDArray[np.int64]:
     """How many samples are missing after each row but the last.
 
-    Unless these are the `final` rows, the last `LOOK_AHEAD_ROWS` answers are not to be used.
+    Unless these are the `final` rows, the last `look_ahead_rows` answers are not to be used.
     """
     lateness = (time_s - time_s[0]) * rate_hz - np.arange(len(time_s))
     least = np.minimum.accumulate(lateness[::-1])[::-1]

@@ -81,7 +81,9 @@ class Row:
         return value
 
 
-def read_table(path: Path, required: Sequence[str], optional: Sequence[str] = ()) -> Table:
+def read_table(
+    path: Path, required: Sequence[str], optional: Sequence[str] = (), decimal: DecimalMark | None = None
+) -> Table:
     """Read the named columns, and ignore the others. The table has at least one row.
 
     A name that ends in a unit, such as `speed_kmh`, also finds `Speed (mph)`, and its numbers are converted.
@@ -109,7 +111,9 @@ def read_table(path: Path, required: Sequence[str], optional: Sequence[str] = ()
         table.rows.append(row)
     if not table.rows:
         raise BadInputError(f"{path}: has a header but no rows")
-    table.decimal = cells.decimal_mark((cell for row in table for cell in row.cells.values()), separator)
+    table.decimal = decimal or cells.decimal_mark(
+        (cell for row in table for cell in row.cells.values()), separator
+    )
     return table
 
 

@@ -120,6 +120,12 @@ def test_one_bad_value_is_a_fault(tmp_path, quiet_lines, row, code):
     assert [(each.t_s, each.code) for each in result.faults] == [(16.1, code)]
 
 
+def test_times_with_a_fixed_number_of_digits_show_no_gap_as_they_coarsen(tmp_path):
+    table = samples(16, 8000, speed_kmh=0)[:, :3] + [90, 0, 0]
+    result = replay(write_lines(tmp_path / "coarse.csv", csv_lines(table, SAMPLES_HEADER, "%.2E")), **ONE)
+    assert (result.record.duration_s, codes(result)) == (16, [])
+
+
 def test_a_ragged_last_row_is_no_fault(tmp_path):
     result = replay(write_lines(tmp_path / "end.csv", [*CLEAN[:-1], "1.1996,,,,,"]))
     assert codes(result) == []
