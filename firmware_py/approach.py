@@ -1,9 +1,8 @@
 """One approach: from a reading to each channel's consent to an open road.
 
 The approach is believed to be clear, to hold a tracked train, or neither (blind). A reading that continues
-the belief is taken at once. One that breaks it is not judged until its third cycle, because the cycle in
-which a train enters or leaves holds a mix of two states. The change is then either one that real trains
-make, at the ends of the approach, or a fault.
+the belief is taken at once. One that breaks it is judged only once it has lasted a few cycles. The
+change is then either one that real trains make, at the ends of the approach, or a fault.
 """
 
 import cmath
@@ -13,6 +12,7 @@ from firmware_py.channel import Answer, Span
 from firmware_py.channel_pair import ChannelPair, Tables
 from firmware_py.clear_track import ClearTrackWatch, looks_like_a_shunt
 from firmware_py.comparator import agreed_clear, agreed_position, describe
+from firmware_py.doubt import CONFIRM_CYCLES, Doubt
 from firmware_py.fault_log import FaultLog
 from firmware_py.hum import HumMeter
 from firmware_py.input_checks import InputChecks
@@ -22,15 +22,9 @@ from firmware_py.settings import Settings
 from firmware_py.signals import CYCLE_S
 from firmware_py.tracker import NEAR_M, TRACKED_SPEED_RATIO, Sighting, Tracker
 
-CONFIRM_CYCLES = 3
-# One train may leave the feed just as the next enters. Where the road is closed anyway, wait for that to pass.
-_SETTLE_CYCLES = 8
-_SETTLED_SHARE = 0.02
 _END_SLACK_M = 2.0
-_GLITCH_SHARE = 0.05
+# A shunt that is there for a quarter of a cycle may still be a train.
 _GLITCH_SHUNT_SHARE = 0.25
-_GLITCHES_ALLOWED = 2
-_GLITCH_MEMORY_CYCLES = 50
 _NEVER = -(10**9)
 
 
@@ -62,11 +56,9 @@ class Approach:
         """In this cycle a tracked train drew away from the feed."""
 
         self._span_m: Span = (0.0, 0.0)
-        self._unseen_cycles = self._doubt_cycles = 0
+        self._doubt = Doubt()
+        self._unseen_cycles = 0
         self._rejecting = False
-        self._believed_ohm = 0j
-        self._worst_doubt = 0j
-        self._glitch_cycles = [_NEVER] * _GLITCHES_ALLOWED
         self._interrupted: tuple[int, float, float] | None = None
 
     @property
@@ -76,12 +68,10 @@ class Approach:
     def step(self, cycle: int, volts: complex, amps: complex, clipped: bool, at_crossing: bool) -> None:
         """`at_crossing` says that the island has just been occupied, or that there is none to ask."""
         self.near = self.departed = False
-        previous_ohm = self.impedance_ohm
         if problem := self._inputs.problem(volts, amps, clipped):
             self._log.report(problem[0], self.place, problem[1])
             self.interrupt(cycle)
             return
-        amps = amps or 1e-12 + 0j
         self.impedance_ohm = volts / amps
         self.answers = answers = self.pair.read(cycle, volts, amps)
         if answers is None:
@@ -92,10 +82,11 @@ class Approach:
         if span_m:
             sighting = self._sighting(answers[0], volts, amps)
             if self.tracker and self.tracker.can_move_to(sighting, self._unseen_cycles):
-                self._end_doubt(cycle)
+                # Close to the feed, a second train's axles may take over from the first's.
+                self._continue(cycle, span_m[0] <= NEAR_M or self._at_feed(cycle))
                 self.tracker.update(sighting)
                 self._follow_train(cycle, self.tracker, span_m, answers)
-            elif self._confirmed(cycle, previous_ohm):
+            elif self._confirmed(cycle, at_crossing, plausible=True):
                 self._change_to_train(cycle, sighting, span_m, answers, at_crossing)
             return
 
@@ -106,16 +97,16 @@ class Approach:
             cycle, change, self._settings.noise.bound_ohm(magnitude_ohm, abs(amps)) / magnitude_ohm
         ):
             if self.clear:
-                self._end_doubt(cycle)
+                self._continue(cycle, may_jump=False)
                 self._watch.follow(cycle, change)
                 if self._settings.noise.background_hum_volts:
                     self._hum.note(change, magnitude_ohm, abs(amps))
                 self.pair.learn(*answers)
-            elif self._confirmed(cycle, previous_ohm):
+            elif self._confirmed(cycle, at_crossing, plausible=True):
                 self._change_to_clear(cycle, at_crossing)
                 self.pair.learn(*answers)
-        elif self._rejecting or self._confirmed(cycle, previous_ohm):
-            self._reject(change, answers, agreed)
+        elif self._rejecting or self._confirmed(cycle, at_crossing, plausible=False):
+            self._reject(change, answers, agreed, at_crossing and self._at_feed(cycle))
 
     def coast(self) -> None:
         """Pass a cycle with no reading, keeping the belief."""
@@ -172,43 +163,30 @@ class Approach:
         self.magnitude_permits = nearest_m - sighting.hidden_m > danger_m and not tracker.on_target(warning)
         self.phase_permits = answers[1].train_m[-1][1] > danger_m
 
-    def _confirmed(self, cycle: int, previous_ohm: complex) -> bool:
-        """Count a reading that breaks the belief, and say whether it is time to judge the change."""
-        self._doubt_cycles += 1
-        if self._believed_ohm:
-            change = cmath.log((self.impedance_ohm or 1e-12) / self._believed_ohm)
-            self._worst_doubt = max(self._worst_doubt, change, key=abs)
-        step_ohm = abs(self.impedance_ohm - previous_ohm)
-        steady = step_ohm <= _SETTLED_SHARE * abs(self.impedance_ohm)
-        patient = not steady and not self.clear and (self.tracker is None or self._at_feed(cycle))
-        if self._doubt_cycles >= (_SETTLE_CYCLES if patient else CONFIRM_CYCLES):
+    def _confirmed(self, cycle: int, at_crossing: bool, plausible: bool) -> bool:
+        patient = self.blind or self._at_feed(cycle) or (at_crossing and self._settings.wiring.islands > 0)
+        if self._doubt.confirmed(cycle, self.impedance_ohm, patient, plausible):
             return True
         self.coast()
         return False
 
     def _at_feed(self, cycle: int) -> bool:
         """Whether the train was on the feed when last seen; a mixed cycle may have followed."""
-        return cycle - self.feed_cycle <= max(self._doubt_cycles, self._unseen_cycles + 1) + 1
+        return cycle - self.feed_cycle <= self._unseen_cycles + 2
 
-    def _end_doubt(self, cycle: int) -> None:
-        """The reading continues the belief. If it had strayed, that was a glitch."""
-        if self._doubt_cycles:
-            gross = abs(self._worst_doubt) > _GLITCH_SHARE and not self._at_feed(cycle)
-            frequent = cycle - self._glitch_cycles[0] < _GLITCH_MEMORY_CYCLES
-            self._glitch_cycles = [*self._glitch_cycles[1:], cycle]
-            if gross or frequent:
-                self._log.report("unsteady_reading", self.place, "the impedance jumps and comes back")
-            if self.clear and gross and looks_like_a_shunt(self._worst_doubt, _GLITCH_SHUNT_SHARE):
+    def _continue(self, cycle: int, may_jump: bool) -> None:
+        excursion = self._doubt.dismiss(cycle, self.impedance_ohm)
+        if excursion and not may_jump:
+            self._log.report("unsteady_reading", self.place, "the impedance jumped and came back")
+            if self.clear and looks_like_a_shunt(excursion, _GLITCH_SHUNT_SHARE):
                 self._ledger.lose(self.place)
-            self._doubt_cycles, self._worst_doubt = 0, 0j
-        self._unseen_cycles, self._believed_ohm = 0, self.impedance_ohm
+        self._unseen_cycles = 0
 
     def _believe(self, clear: bool, tracker: Tracker | None) -> None:
         self.clear, self.tracker = clear, tracker
         self.magnitude_permits = self.phase_permits = clear
-        self._doubt_cycles = self._unseen_cycles = 0
-        self._rejecting = False
-        self._worst_doubt, self._believed_ohm = 0j, 0j if self.blind else self.impedance_ohm
+        self._unseen_cycles, self._rejecting = 0, False
+        self._doubt.clear(0j if self.blind else self.impedance_ohm)
 
     def _change_to_train(
         self, cycle: int, sighting: Sighting, span_m: Span, answers: tuple[Answer, Answer], at_crossing: bool
@@ -254,6 +232,7 @@ class Approach:
             self._lose("train_vanished", "the train is gone sooner than it could have left")
         self._interrupted = None
         self._watch.adopt(cycle, self.impedance_ohm)
+        self._hum.restart()
         self._believe(True, None)
 
     def _could_have_left(self, cycle: int, since_cycle: int, position_m: float, speed_ms: float) -> bool:
@@ -269,7 +248,9 @@ class Approach:
         self._log.report(code, self.place, finding)
         self._ledger.lose(self.place)
 
-    def _reject(self, change: complex, answers: tuple[Answer, Answer], channels_agree: bool) -> None:
+    def _reject(
+        self, change: complex, answers: tuple[Answer, Answer], channels_agree: bool, train_has_passed: bool
+    ) -> None:
         """The reading is neither a sound clear track nor a train."""
         reading = f"{abs(self.impedance_ohm):.3f} Ω at {math.degrees(cmath.phase(self.impedance_ohm)):.2f}°"
         if channels_agree:
@@ -280,7 +261,7 @@ class Approach:
             finding = f"at {reading} the magnitude allows {describe(answers[0])}, "
             finding += f"but the phase allows {describe(answers[1])}"
             self._log.report("disagreement", self.place, finding)
-        if self.holds_train or (self.clear and looks_like_a_shunt(change)):
+        if (self.holds_train and not train_has_passed) or (self.clear and looks_like_a_shunt(change)):
             self._ledger.lose(self.place)
         self._watch.note_rejected(change)
         self._interrupted = None

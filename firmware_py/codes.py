@@ -7,6 +7,7 @@ ADVICE = {
     "input_clipped": "Check the input gain and offset, and look for interference.",
     "input_frozen": "Check the converter and its buffer.",
     "no_carrier": "Check the source and the leads.",
+    "open_circuit": "Check the leads to the rails, and the rails next to the feed.",
     "source_mismatch": "Check the gain and wiring of both sensors, the source and the sample clock.",
     "disagreement": "Check the rails, the bond, the shunt and the sensors, or calibrate the site.",
     "clear_track_changed": "Look for a broken rail, a failed bond or joint, or flooding.",

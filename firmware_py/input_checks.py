@@ -46,6 +46,8 @@ class InputChecks:
         self._source_volts, self._source_ohm = settings.source_volts, noise.source_ohm
         sigma_volts = math.hypot(noise.volts_sigma, noise.amps_sigma * noise.source_ohm)
         self._tolerance = settings.source_tolerance + NOISE_SIGMAS * sigma_volts / settings.source_volts
+        # With less current than this, the tolerances grow so wide that a reading would fit anything.
+        self._least_amps = 3 * (NOISE_SIGMAS * noise.amps_sigma + noise.hum_volts / noise.source_ohm)
         self._volts_watch = FreezeWatch(settings.frozen_check)
         self._amps_watch = FreezeWatch(settings.frozen_check)
 
@@ -54,7 +56,9 @@ class InputChecks:
         level = abs(volts + amps * self._source_ohm) / self._source_volts
         frozen = self._volts_watch.frozen(volts) | self._amps_watch.frozen(amps)
         if abs(level - 1) <= self._tolerance and not (clipped or frozen):
-            return None
+            return (
+                None if abs(amps) > self._least_amps else ("open_circuit", "no current flows into the rails")
+            )
         if not math.isfinite(level):
             return "input_invalid", "a value is missing or not a number"
         if clipped:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from firmware_py.approach import CONFIRM_CYCLES, Approach
+from firmware_py.approach import Approach
 from firmware_py.channel_pair import Tables
 from firmware_py.fault_log import FaultLog
 from firmware_py.ledger import ISLAND, Ledger
@@ -87,7 +87,7 @@ class Track:
         self._watched_cycles = self._watched_cycles + 1 if watching and self.occupied else 0
         straddled = not self.occupied and all(approach.feed_cycle == cycle for approach in self.approaches)
         self._straddled_cycles = self._straddled_cycles + 1 if straddled else 0
-        if self._straddled_cycles >= CONFIRM_CYCLES:
+        if self._straddled_cycles > _HANDOVER_CYCLES:
             self._log.report("island_missed", self._place, "it reads clear with a train on both feeds")
 
         if self.occupied:

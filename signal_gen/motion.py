@@ -122,10 +122,12 @@ class Motion:
     def times_at(self, position_m: float) -> list[float]:
         """Every time at which the leading axle is at a position, in order."""
         return sorted(
-            max(time_s, stretch.start_s)
-            for stretch, end_s in self.spans()
-            for time_s in stretch.times_at(position_m)
-            if stretch.start_s - 1e-9 <= time_s <= end_s + 1e-9
+            {
+                max(time_s, stretch.start_s)
+                for stretch, end_s in self.spans()
+                for time_s in stretch.times_at(position_m)
+                if stretch.start_s - 1e-9 <= time_s <= end_s + 1e-9
+            }
         )
 
     def times_within(self, from_m: float, to_m: float) -> list[Interval]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from firmware_py.signals import cycles
 from hil.commissioning import BALLAST_MARGIN, commission
 from hil.config.site import Site
 from hil.judge.periods import gaps, periods_when
@@ -24,6 +25,7 @@ SHORTEST_SHUNT_S = 0.1
 STANDING_MS = 4.0
 FEED_ZONE_M = 12.0
 END_ZONE_M = 50.0
+LOCKED_HZ = 0.05
 _STEP_S = 0.01
 
 
@@ -128,6 +130,37 @@ def _lost_where_trains_leave(case: LetDown) -> bool:
     return at_far_end or (not layout.island_m and distance_m < FEED_ZONE_M)
 
 
+def _mimics_a_slower_train(case: LetDown) -> bool:
+    """Whether, until it was too late, a creeping error kept the reading on a healthy train's characteristic."""
+    simulation, site = case.simulation, case.simulation.site
+    too_late_s = case.arrival_s - site.rules.min_warning_s - REACTION_S
+    creeping = [each for each in case.faults("magnitude_error", "interference") if each.shape == "ramp"]
+    if not any(each.onset_s < too_late_s and abs(each.offset_hz) <= LOCKED_HZ for each in creeping):
+        return False
+    scenario = simulation.setup.scenario
+    still = scenario.weather.model_copy(update={"noise_factor": 0.0, "mains_factor": 0.0})
+    exact = simulation.setup._replace(scenario=scenario.model_copy(update={"weather": still, "mode": "fast"}))
+    approach = case.train.track * site.wiring.approaches_per_track + case.train.side
+    blocks = Simulation(exact).phasor_blocks()
+    impedances_ohm = np.concatenate([block.volts[:, approach] / block.amps[:, approach] for block in blocks])
+    from_s = max(case.entry_s, min(each.onset_s for each in creeping))
+    readings_ohm = impedances_ohm[cycles(from_s) : cycles(too_late_s)]
+
+    # The ballast is known only as well as the phase of the clear track tells it.
+    ballast_s_km = float(simulation.ballast.at(np.array(too_late_s))) * np.array([[0.8], [1.25]])
+    positions_m = np.linspace(1, site.track.approach_length_m, 600)
+    shunts_ohm = np.array([0, site.track.max_shunt_ohm])[:, None, None]
+    curves_ohm = site.line().shunted_ohm(ballast_s_km, positions_m, shunts_ohm).reshape(4, -1)
+    phases_deg = [
+        np.interp(np.abs(readings_ohm), np.abs(each), np.angle(each, deg=True)) for each in curves_ohm
+    ]
+    read_deg, tolerance_deg = np.angle(readings_ohm, deg=True), 1.25 * site.controller.phase_tolerance_deg
+    return bool(
+        (read_deg >= np.min(phases_deg, axis=0) - tolerance_deg).all()
+        and (read_deg <= np.max(phases_deg, axis=0) + tolerance_deg).all()
+    )
+
+
 BLIND_SPOTS = (
     BlindSpot(
         "train_never_shunts",
@@ -151,6 +184,12 @@ BLIND_SPOTS = (
         "A shunt lost just where trains leave (standing at the bond, or on the feed of a site with no "
         "island) reads like the train leaving.",
         _lost_where_trains_leave,
+    ),
+    BlindSpot(
+        "error_that_mimics_a_train",
+        "An error that creeps in, leaves V + I·R whole and keeps the reading on the characteristic (a tone "
+        "locked to the carrier, or matched errors in both sensors) reads like a slower train.",
+        _mimics_a_slower_train,
     ),
 )
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import differential_evolution
+from scipy.optimize import Bounds, differential_evolution
 
 from hil.campaign.drawing import Dice, Table, draw_scenario
 from hil.campaign.trial import Outcome, Plan, try_scenario
@@ -66,7 +66,7 @@ def run_search(plan: Plan, runs: int, healthy: bool = False, traced: bool = Fals
         random = np.random.default_rng(plan.seed)
         differential_evolution(
             score_s,
-            [(0.0, 1.0)] * len(names),
+            Bounds(np.zeros(len(names)), np.ones(len(names))),
             strategy="randtobest1bin",
             init=random.random((_POPULATION, len(names))),
             maxiter=runs // _POPULATION,

@@ -1,0 +1,49 @@
+"""The count of readings that break an approach's belief, and the decision on when to judge them.
+
+The cycle in which a train enters or leaves holds a mix of two states, so one odd reading proves nothing.
+"""
+
+import cmath
+
+CONFIRM_CYCLES = 3
+# One train may leave an approach just as the next enters. Where the road is closed anyway, wait for that to pass.
+SETTLE_CYCLES = 8
+_SETTLED_SHARE, _SETTLED_OHM = 0.02, 0.05
+_GROSS_SHARE = 0.05
+_GLITCHES_ALLOWED = 2
+_GLITCH_MEMORY_CYCLES = 50
+
+
+class Doubt:
+    def __init__(self) -> None:
+        self.cycles = 0
+        self._believed_ohm = self._last_ohm = self._worst = 0j
+        self._glitch_cycles = [-_GLITCH_MEMORY_CYCLES] * _GLITCHES_ALLOWED
+
+    def clear(self, believed_ohm: complex) -> None:
+        """A new belief; 0 if there is none."""
+        self.cycles, self._worst = 0, 0j
+        self._believed_ohm = self._last_ohm = believed_ohm
+
+    def confirmed(self, cycle: int, impedance_ohm: complex, patient: bool, plausible: bool) -> bool:
+        """Count a reading that breaks the belief, and say whether it is time to judge the change.
+
+        `plausible` says that the reading is some state of a sound track.
+        """
+        self.cycles += 1
+        if self._believed_ohm:
+            self._worst = max(self._worst, cmath.log((impedance_ohm or 1e-12) / self._believed_ohm), key=abs)
+        steady = abs(impedance_ohm - self._last_ohm) <= _SETTLED_SHARE * abs(impedance_ohm) + _SETTLED_OHM
+        self._last_ohm = impedance_ohm
+        if patient and not (steady and plausible):
+            return self.cycles >= SETTLE_CYCLES
+        # A reading on the edge of its tolerance keeps coming back in time, and must not get away with it.
+        return self.cycles >= CONFIRM_CYCLES or cycle - self._glitch_cycles[0] < _GLITCH_MEMORY_CYCLES
+
+    def dismiss(self, cycle: int, impedance_ohm: complex) -> complex:
+        """The reading continues the belief. Gives ln of its excursion if it had strayed far, and else 0."""
+        worst = self._worst
+        if self.cycles:
+            self._glitch_cycles = [*self._glitch_cycles[1:], cycle]
+        self.clear(impedance_ohm)
+        return worst if abs(worst) > _GROSS_SHARE else 0j
