@@ -2,7 +2,6 @@
 
 import contextlib
 import gc
-import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, cast
@@ -86,7 +85,7 @@ def frontend(
     stream: StreamOption = None,
     baud: BaudOption = None,
     link_id: IdOption = 1,
-    wait_s: WaitOption = math.inf,
+    wait_s: WaitOption = 60.0,
     as_json: JsonOption = False,
 ) -> None:
     """Be the track and the barriers for a controller on a port."""

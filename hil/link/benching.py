@@ -70,7 +70,7 @@ def bench_simulation(
     with link.open(operator) as port:
         player = Player(programme, port, link, speed, operator)
         comment = Commentary(player, operator)
-        for _ in player.play():
+        for _ in player.play(needs_controller=True):
             comment()
             _check_alive(player, _UNANSWERED_CYCLES)
         if operator.stop.is_set():

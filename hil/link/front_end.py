@@ -36,7 +36,7 @@ def play(programme: Programme, link: LinkOptions, speed: float, operator: Operat
         player = Player(programme, port, link, speed, operator)
         comment = Commentary(player, operator)
         falls_s, obeying = [], True
-        for _ in player.play():
+        for _ in player.play(needs_controller=False):
             comment()
             if obeying and not player.sender.obeying:
                 falls_s.append(player.time_s)

@@ -53,12 +53,12 @@ class Player:
     def time_s(self) -> float:
         return (self.sender.cycle + 1) / CYCLES_PER_S
 
-    def play(self) -> Iterator[None]:
+    def play(self, needs_controller: bool) -> Iterator[None]:
         """Wait for a controller, then yield after each cycle's outputs have been obeyed."""
         sender, cable = self.sender, self.cable
         # The first block is the slowest to make, so it is made before the clock starts.
         first = list(itertools.islice(self._programme.cycles, 1))
-        if not self._greet():
+        if not self._greet(needs_controller):
             return
         self._sent_s = self._due_s = perf_counter()
         in_step = fed = True
@@ -99,7 +99,7 @@ class Player:
             "latency_ms": self.latencies.to_json(),
         }
 
-    def _greet(self) -> bool:
+    def _greet(self, needs_controller: bool) -> bool:
         until_s = perf_counter() + self._link.wait_s
         self._operator.say(f"Waiting for a controller on {self._port.address}")
         while not self._operator.stop.is_set():
@@ -111,10 +111,14 @@ class Player:
                 self.sender.decoder.damaged = 0  # the port may have opened in the middle of a frame
                 return True
             if again_s >= until_s:
-                raise BenchError(
+                problem = (
                     f"no controller answered on {self._port.address} within {self._link.wait_s:g} s: "
                     f"{self._diagnosis()}"
                 )
+                if needs_controller:
+                    raise BenchError(problem)
+                self._operator.say(f"Starting alone, since {problem}")
+                return True
         return False
 
     def _diagnosis(self) -> str:
@@ -122,6 +126,8 @@ class Player:
             return "one is there, but it does not echo the description. Check that it has the same site"
         if self.sender.foreign:
             return "frames came, but not a controller's with this --id and protocol version"
+        if self._port.loss:
+            return "the other side closed the port. If it refused the stream, its own message says why"
         if self._port.bytes_read:
             return f"{self._port.bytes_read} bytes came, but no whole frame. Check the baud rate"
         return "nothing came. Check its power and the cable"

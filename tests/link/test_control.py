@@ -121,6 +121,24 @@ def test_the_barriers_fall_when_the_controller_is_killed_and_its_recording_survi
     assert lxbench_json("replay", tmp_path / "live")["duration_s"] >= answered_s - 1
 
 
+def test_a_controller_that_restarts_joins_the_stream_where_it_is(start):
+    front_end = start("frontend", "quiet", "--set", "duration_s=3000", "--port", "pty", "--speed", 30)
+    address = front_end.address()
+    assert codes(control(address, duration_s=1)) == []
+    front_end.expect("the controller is silent")
+    second = control(address, duration_s=16)
+    assert (codes(second), second.record.details["link"]["cycles_lost"]) == ([], 0)
+    front_end.expect("lights off")
+
+
+def test_a_front_end_with_no_controller_plays_alone_with_the_road_closed(start):
+    front_end = start("frontend", "quiet", "--set", "duration_s=20", "--port", "pty", "--wait", 0, *HURRY)
+    link = front_end.end()["link"]
+    assert (link["cycles_sent"], link["cycles_answered"]) == (200, 0)
+    assert "Starting alone" in front_end.errors
+    assert "lights off" not in front_end.errors
+
+
 def test_a_full_disk_ends_the_recording_but_not_the_run(start):
     import resource
 
