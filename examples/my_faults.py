@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hil import Circuit, Element, FaultKind, Injection, Size, register_fault
+from hil.api import Circuit, Element, FaultKind, Injection, Size, register_fault
 
 
 def salt(circuit: Circuit, fault: Injection, strength: np.ndarray) -> None:

@@ -1,4 +1,4 @@
-"""The commands as functions. Each imports what it needs, so that importing this module is quick."""
+"""The public Python API: the commands as functions. Each imports the heavy libraries that it needs itself."""
 
 from __future__ import annotations
 
@@ -7,42 +7,172 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hil.config.site import Site, load_site, site_files
-from hil.errors import BadInputError
+from hil.errors import BadInputError, BenchError
+from hil.faults.catalogue import fault_kinds, register_fault
+from hil.judge.result import Result
 from hil.output.folder import RESULT_FILES, prepare_folder, write_text
+from hil.recordings.options import ReadOptions
+from signal_gen.circuit import Circuit, Element
+from signal_gen.faults.model import FaultKind, Injection, Size
 
 if TYPE_CHECKING:
+    from hil.calibration.calibrate import Calibration
     from hil.campaign.search import SearchResult
     from hil.campaign.summary import CampaignResult
     from hil.config.fault import FaultLike
     from hil.config.schema import Overrides
-    from hil.judge.result import Result
+    from hil.recordings.inspection import Inspection
+    from hil.recordings.recording import Files
     from hil.site_tools.checking import SiteCheck
     from hil.verification import Verification
 
+__all__ = [
+    "BadInputError",
+    "BenchError",
+    "Circuit",
+    "Element",
+    "FaultKind",
+    "Injection",
+    "ReadOptions",
+    "Result",
+    "Site",
+    "Size",
+    "bench",
+    "calibrate",
+    "campaign",
+    "check_site",
+    "control",
+    "fault_kinds",
+    "impedance",
+    "inspect",
+    "load_site",
+    "plot_site",
+    "register_fault",
+    "replay",
+    "run",
+    "search",
+    "verify",
+]
+
 SiteLike = Site | str | Path
+ScenarioLike = str | Path | dict[str, Any]
 
 
 def run(
-    scenario: str | Path | dict[str, Any] = "demo",
+    scenario: ScenarioLike = "demo",
     *,
     site: SiteLike | None = None,
-    settings: Overrides = (),
+    overrides: Overrides = (),
     faults: Iterable[FaultLike] = (),
     seed: int | None = None,
+    record: str | Path | None = None,
     out: str | Path | None = None,
 ) -> Result:
     """Simulate a scenario (a built-in name, a TOML file, or the same keys as a dictionary) and judge it."""
     from hil.config.scenario import load_setup
-    from hil.output.delivery import write_result
+    from hil.recordings.recorded_run import run_recorded
     from hil.running import run_simulation
     from hil.simulation import Simulation
 
-    simulation = Simulation(load_setup(scenario, site, settings, faults, seed))
+    simulation = Simulation(load_setup(scenario, site, overrides, faults, seed))
     folder = _folder(out, simulation.setup.files)
-    result = run_simulation(simulation, traced=folder is not None)
-    if folder:
-        write_result(result, folder)
-    return result
+    traced = folder is not None
+    return _saved(
+        run_recorded(simulation, record, traced) if record else run_simulation(simulation, traced), folder
+    )
+
+
+def replay(
+    files: Files,
+    *,
+    site: SiteLike | None = None,
+    overrides: Overrides = (),
+    faults: Iterable[FaultLike] = (),
+    options: ReadOptions | None = None,
+    expect: str | Path | None = None,
+    out: str | Path | None = None,
+) -> Result:
+    """Run the controller on a WAV, FLAC, SigMF or CSV recording, and judge it."""
+    from hil.recordings.recording import Recording
+    from hil.recordings.replay import replay_recording
+
+    recording = Recording(files, site, overrides, options)
+    folder = _folder(out, [*recording.files, *([Path(expect)] if expect else [])])
+    return _saved(replay_recording(recording, faults, expect, traced=folder is not None), folder)
+
+
+def inspect(
+    files: Files,
+    *,
+    site: SiteLike | None = None,
+    overrides: Overrides = (),
+    options: ReadOptions | None = None,
+) -> Inspection:
+    """Say what a recording holds."""
+    from hil.recordings import inspection
+
+    return inspection.inspect(files, site, overrides, options)
+
+
+def calibrate(
+    file: str | Path,
+    *,
+    site: SiteLike | None = None,
+    overrides: Overrides = (),
+    speed_kmh: float | None = None,
+    shunt_ohm: float | None = None,
+    options: ReadOptions | None = None,
+    out: str | Path | None = None,
+) -> Calibration:
+    """Fit a site's rails to a table of test shunts or, with `speed_kmh`, to a recording of one steady train."""
+    from hil.calibration import calibrate as calibrating
+
+    return calibrating.calibrate(file, site, overrides, speed_kmh, shunt_ohm, options, out)
+
+
+def bench(
+    port: str,
+    scenario: ScenarioLike = "demo",
+    *,
+    site: SiteLike | None = None,
+    overrides: Overrides = (),
+    faults: Iterable[FaultLike] = (),
+    seed: int | None = None,
+    speed: float = 1.0,
+    baud: int | None = None,
+    out: str | Path | None = None,
+) -> Result:
+    """Play a scenario to the controller on a port, and judge it. A dead link raises BenchError."""
+    from hil.config.scenario import load_setup
+    from hil.link.benching import bench_simulation
+    from hil.link.operator import Operator
+    from hil.link.options import LinkOptions
+    from hil.simulation import Simulation
+
+    simulation = Simulation(load_setup(scenario, site, overrides, faults, seed))
+    folder = _folder(out, simulation.setup.files)
+    return _saved(bench_simulation(simulation, LinkOptions(port, baud), speed, None, Operator()), folder)
+
+
+def control(
+    port: str,
+    *,
+    site: SiteLike = "default",
+    overrides: Overrides = (),
+    duration_s: float | None = None,
+    baud: int | None = None,
+    record: str | Path | None = None,
+    out: str | Path | None = None,
+) -> Result:
+    """Run the controller against the front end on a port, for `duration_s` or until its stream ends."""
+    from hil.link import controlling
+
+    loaded = load_site(site, overrides)
+    folder = _folder(out, site_files(site, loaded))
+    result = controlling.control(
+        port, loaded, duration_s=duration_s, baud=baud, record=record, traced=folder is not None
+    )
+    return _saved(result, folder)
 
 
 def campaign(
@@ -50,7 +180,7 @@ def campaign(
     *,
     seed: int = 1,
     site: SiteLike = "default",
-    settings: Overrides = (),
+    overrides: Overrides = (),
     kinds: Sequence[str] = (),
     pairs: bool = False,
     sampled: bool = False,
@@ -63,7 +193,7 @@ def campaign(
     from hil.campaign.runner import make_plan, run_campaign
 
     _check_runs(runs, seed)
-    loaded = load_site(site, settings)
+    loaded = load_site(site, overrides)
     plan = make_plan(loaded, seed, kinds, pairs, sampled)
     folder = _folder(out, site_files(site, loaded), CAMPAIGN_FILES)
     result = run_campaign(plan, runs, workers, scheduler, folder, whole_catalogue=not kinds)
@@ -77,7 +207,7 @@ def search(
     *,
     seed: int = 1,
     site: SiteLike = "default",
-    settings: Overrides = (),
+    overrides: Overrides = (),
     kinds: Sequence[str] = (),
     healthy: bool = False,
     out: str | Path | None = None,
@@ -87,16 +217,15 @@ def search(
 
     from hil.campaign.runner import make_plan
     from hil.campaign.search import run_search
-    from hil.output.delivery import write_result
 
     _check_runs(runs, seed)
-    loaded = load_site(site, settings)
+    loaded = load_site(site, overrides)
     plan = make_plan(loaded, seed, kinds)
     folder = _folder(out, site_files(site, loaded), (*RESULT_FILES, "worst.toml"))
     found = run_search(plan, runs, healthy, traced=folder is not None)
     if folder:
         write_text(folder / "worst.toml", tomli_w.dumps(found.scenario))
-        write_result(found.result, folder)
+    _saved(found.result, folder)
     return found
 
 
@@ -118,22 +247,22 @@ def impedance(
     shunt_ohm: float | None = None,
     *,
     site: SiteLike = "default",
-    settings: Overrides = (),
+    overrides: Overrides = (),
 ) -> complex:
     """The impedance in ohms at the feed of one approach; of a clear track without `position_m`."""
     from hil.site_tools.impedance import impedance_ohm
 
-    return impedance_ohm(site, settings, ballast_s_km, position_m, shunt_ohm)
+    return impedance_ohm(site, overrides, ballast_s_km, position_m, shunt_ohm)
 
 
 def check_site(
-    site: SiteLike = "default", *, settings: Overrides = (), out: str | Path | None = None
+    site: SiteLike = "default", *, overrides: Overrides = (), out: str | Path | None = None
 ) -> SiteCheck:
     """Say whether a site can keep its rules."""
     from hil.output.delivery import write_site_check
     from hil.site_tools import checking
 
-    loaded = load_site(site, settings)
+    loaded = load_site(site, overrides)
     folder = _folder(out, site_files(site, loaded))
     result = checking.check_site(loaded)
     if folder:
@@ -141,13 +270,21 @@ def check_site(
     return result
 
 
-def plot_site(site: SiteLike = "default", *, settings: Overrides = (), out: str | Path) -> dict[str, Any]:
+def plot_site(site: SiteLike = "default", *, overrides: Overrides = (), out: str | Path) -> dict[str, Any]:
     """Write a site's plots into `out`. Gives their `files`, and the figures of the `sweep` of warning time."""
     from hil.site_tools import plotting
 
-    loaded = load_site(site, settings)
+    loaded = load_site(site, overrides)
     prepare_folder(Path(out), site_files(site, loaded), plotting.PLOT_FILES)
     return plotting.plot_site(loaded, Path(out))
+
+
+def _saved(result: Result, folder: Path | None) -> Result:
+    if folder:
+        from hil.output.delivery import write_result
+
+        write_result(result, folder)
+    return result
 
 
 def _check_runs(runs: int, seed: int) -> None:

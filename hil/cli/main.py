@@ -49,7 +49,15 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy console cannot show Ω
     try:
-        app()
+        sys.exit(app(standalone_mode=False))
+    except typer.Abort:
+        _stop(3, "interrupted")
+    except typer.TyperException as error:
+        message = error.format_message()
+        if message.startswith("Usage:"):
+            print(message, file=sys.stderr)
+            sys.exit(2)
+        _stop(2, f"{message} (see --help)")
     except BadInputError as error:
         _stop(2, str(error))
     except (BenchError, OSError) as error:

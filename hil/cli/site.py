@@ -51,7 +51,7 @@ def check(
     from hil import api
     from hil.output.terminal import print_table, print_verdict
 
-    result = api.check_site(_chosen(name, site), settings=settings or (), out=out)
+    result = api.check_site(_chosen(name, site), overrides=settings or (), out=out)
     if as_json:
         print_json(result.to_json())
     else:
@@ -73,7 +73,7 @@ def plot(
     """Draw the line's constants, the characteristics, and warning time against speed."""
     from hil import api
 
-    document = api.plot_site(_chosen(name, site), settings=settings or (), out=out)
+    document = api.plot_site(_chosen(name, site), overrides=settings or (), out=out)
     if as_json:
         print_json(document)
     else:
@@ -99,7 +99,7 @@ def impedance(
 
     from hil import api
 
-    impedance_ohm = api.impedance(ballast, position, shunt, site=site or "default", settings=settings or ())
+    impedance_ohm = api.impedance(ballast, position, shunt, site=site or "default", overrides=settings or ())
     magnitude_ohm, phase_deg = abs(impedance_ohm), math.degrees(cmath.phase(impedance_ohm))
     if as_json:
         print_json({"format": 1, "magnitude_ohm": magnitude_ohm, "phase_deg": phase_deg})

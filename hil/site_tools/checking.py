@@ -214,7 +214,7 @@ def _mains(site: Site) -> Iterator[Finding]:
 def _sampling(site: Site) -> Iterator[Finding]:
     carrier_hz, rate_hz = site.front_end.carrier_hz, site.front_end.sample_rate_hz
     if rate_hz < 2 * carrier_hz:
-        message = f"the carrier aliases to {alias_hz(carrier_hz, rate_hz):+g} Hz, so the front end needs an analogue band-pass"
+        message = f"the carrier aliases to {alias_hz(carrier_hz, rate_hz):+g} Hz, so the front end needs a band-pass"
         yield Finding("sampling", "advice", message)
 
 

@@ -111,7 +111,7 @@ def test_a_cluster_gives_the_same_result_though_a_worker_is_killed(tmp_path, twe
 
 
 def test_a_weak_site_fails_and_each_failure_can_be_run_again(tmp_path):
-    result = api.campaign(25, settings=WEAK, kinds=["lost_shunt"], workers=1, out=tmp_path)
+    result = api.campaign(25, overrides=WEAK, kinds=["lost_shunt"], workers=1, out=tmp_path)
     assert result.wrong_side > 0
     assert not result.passed
     failure = next(each for each in result.failures if each.wrong_side)
@@ -149,10 +149,10 @@ def test_the_confidence_bound_is_clopper_pearsons():
 
 
 def test_the_search_finds_a_planted_weakness(tmp_path):
-    found = api.search(60, settings=WEAK, kinds=["lost_shunt", "stray_short", "source_drift"], out=tmp_path)
+    found = api.search(60, overrides=WEAK, kinds=["lost_shunt", "stray_short", "source_drift"], out=tmp_path)
     assert (found.result.wrong_side, found.scenario["faults"][0]["kind"]) == (True, "lost_shunt")
     assert api.run(tmp_path / "worst.toml").to_json()["warnings"] == found.result.to_json()["warnings"]
-    assert api.run(tmp_path / "worst.toml", settings={"controller.lost_train_timeout_s": 600}).passed
+    assert api.run(tmp_path / "worst.toml", overrides={"controller.lost_train_timeout_s": 600}).passed
 
 
 def test_the_search_finds_nothing_below_30_s_in_the_real_controller():

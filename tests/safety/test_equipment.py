@@ -64,7 +64,7 @@ def test_a_short_train_standing_on_the_island_at_power_up_is_kept_in_mind():
 
 @pytest.mark.parametrize("name", ["norwich-road", "stainforth-road", "island-shunt-loss"])
 def test_the_road_stays_closed_in_the_real_events(name):
-    result = api.run(name, settings=FAST if name == "stainforth-road" else {})
+    result = api.run(name, overrides=FAST if name == "stainforth-road" else {})
     (train,) = result.trains
     assert (result.verdict, len(result.warnings)) == ("pass", 2)
     assert result.warnings[1].on_s < train.arrival_s - 30
@@ -72,19 +72,19 @@ def test_the_road_stays_closed_in_the_real_events(name):
 
 
 def test_norwich_road_loses_the_shunt_for_more_than_16_s_at_72_kmh():
-    truth = api.run("norwich-road", settings=FAST).record.truth
+    truth = api.run("norwich-road", overrides=FAST).record.truth
     assert truth.injections[0].duration_s > 16
     assert truth.trains[0].motion.stretches[0].speed_ms == pytest.approx(20)
 
 
 def test_a_16_s_timeout_fails_the_judge_at_norwich_road():
-    result = api.run("norwich-road", settings={"controller.lost_train_timeout_s": 16})
+    result = api.run("norwich-road", overrides={"controller.lost_train_timeout_s": 16})
     assert (result.verdict, result.wrong_side) == ("fail", True)
     assert result.trains[0].warning_s < 5
 
 
 def test_the_railcar_is_on_the_island_throughout_its_loss_of_shunt():
-    result = api.run("island-shunt-loss", settings=FAST)
+    result = api.run("island-shunt-loss", overrides=FAST)
     loss = result.record.truth.injections[0]
     assert result.trains[0].arrival_s < loss.onset_s < loss.end_s < result.trains[0].cleared_s
     assert codes(result) == ["train_vanished"]

@@ -22,7 +22,7 @@ def test_impedance_agrees_with_the_reference(row):
         "front_end.carrier_hz": float(row["carrier_hz"]),
         "track.approach_length_m": float(row["length_m"]),
     }
-    impedance_ohm = api.impedance(float(row["ballast_s_km"]), *shunt, settings=settings)
+    impedance_ohm = api.impedance(float(row["ballast_s_km"]), *shunt, overrides=settings)
     assert abs(impedance_ohm) == pytest.approx(float(row["magnitude_ohm"]), rel=1e-4)
     assert np.angle(impedance_ohm, deg=True) == pytest.approx(float(row["phase_deg"]), abs=0.01)
 

@@ -49,7 +49,7 @@ def test_each_approach_sees_the_axle_nearest_to_its_feed(side):
 
 def test_trains_that_meet_on_one_track_are_refused():
     slow, fast = Train(Motion(0, -1200, 10), 20, 0.03), Train(Motion(30, -1200, 33), 20, 0.03)
-    with pytest.raises(ValueError, match="trains 1 and 2 collide on track 1 at 4[23] s"):
+    with pytest.raises(ValueError, match=r"trains 1 and 2 collide on track 1 at 4[23] s"):
         check_no_collision([slow, fast], LAYOUT, 300)
     with pytest.raises(ValueError, match="collide"):
         check_no_collision([fast, Train(Motion(30, -1200, 33), 2, 0.03, side=1)], LAYOUT, 300)

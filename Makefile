@@ -1,0 +1,41 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+
+.PHONY: demo test lint wheel-check benchmarks campaign mutation clean
+
+demo: $(VENV)/installed
+	$(BIN)/lxbench run demo --out out/demo
+
+test: $(VENV)/installed-test
+	$(BIN)/python -m pytest -n auto --cov=firmware_py --cov-branch --cov-fail-under=100 --cov-report=term-missing:skip-covered
+
+lint: $(VENV)/installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+wheel-check: $(VENV)/installed-lint
+	$(BIN)/python .ci/check_install.py
+
+benchmarks: $(VENV)/installed
+	$(BIN)/python benchmarks/speed.py
+
+campaign: $(VENV)/installed
+	$(BIN)/lxbench campaign --runs 10000 --seed 1 --out out/campaign
+
+mutation: $(VENV)/installed-mutation
+	$(BIN)/python benchmarks/mutation.py
+
+clean:
+	rm -rf $(VENV) build dist out *.egg-info
+
+$(VENV)/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e .
+	touch $@
+
+$(VENV)/installed-%: $(VENV)/installed
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[test,$*]"
+	touch $@

@@ -1,0 +1,75 @@
+"""The manual's examples run, and what it lists matches the code."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from firmware_py.codes import ADVICE
+from hil import api
+from hil.campaign.blind_spots import BLIND_SPOTS
+from hil.config import fault, scenario
+from hil.verification import state_diagram
+
+ROOT = Path(__file__).parents[2]
+PAGES = {
+    path.name: path.read_text(encoding="utf-8")
+    for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+}
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```$", PAGES[page], re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "(?:sh|python)")])
+def test_the_examples_run(page, tmp_path):
+    if not shutil.which("bash"):
+        pytest.skip("the examples are written for bash")
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    for command, language in ((["bash", "-ec"], "sh"), ([sys.executable, "-c"], "python")):
+        script = "\n".join(blocks(page, language))
+        done = subprocess.run(
+            [*command, script], cwd=tmp_path, env=environment, capture_output=True, timeout=280, check=False
+        )
+        assert done.returncode == 0, done.stderr.decode()
+
+
+def test_links_and_named_tests_exist():
+    sources = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("tests/**/*.py"))
+    for page, text in PAGES.items():
+        for target in re.findall(r"\]\(([^)#]+)", text):
+            assert ((ROOT if page == "README.md" else ROOT / "docs") / target).exists(), f"{page}: {target}"
+        for name in re.findall(r"`(test_\w+)`", text):
+            assert f"def {name}(" in sources, f"{page}: {name}"
+
+
+def test_the_state_diagram_is_drawn_from_the_table():
+    assert blocks("safety.md", "mermaid") == [state_diagram() + "\n"]
+
+
+@pytest.mark.parametrize(
+    ("page", "names"),
+    [
+        ("faults.md", list(ADVICE)),
+        ("faults.md", list(fault.FaultSpec.model_fields)),
+        ("safety.md", [spot.name for spot in BLIND_SPOTS]),
+        ("api.md", api.__all__),
+        (
+            "sites-and-scenarios.md",
+            [
+                key
+                for model in (scenario.Scenario, scenario.Weather, scenario.TrainSpec, scenario.Move)
+                for key in model.model_fields
+            ],
+        ),
+        ("capacity.md", list(scenario.TrafficSpec.model_fields)),
+    ],
+)
+def test_every_name_is_documented(page, names):
+    assert [name for name in names if not re.search(rf"`[^`\n]*\b{name}\b[^`\n]*`", PAGES[page])] == []
