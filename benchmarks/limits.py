@@ -160,8 +160,11 @@ def blind_spots() -> None:
     two = [{"moves": backs_off}, {"enter_s": 200, "speed_kmh": 120}]
     rows.append(
         [
-            "short behind the axle of a train that backs off: its distance, m",
-            extent(range(60), lambda d: run(two, [f"stray_short:at_s=75,position_m={500 + d}"]).wrong_side),
+            "short takes over from a train that draws away at this speed, km/h",
+            extent(
+                range(40),
+                lambda kmh: run(two, [f"stray_short:at_s=75,position_m={500 + (kmh / 3.6) ** 2}"]).wrong_side,
+            ),
         ]
     )
 

@@ -48,7 +48,8 @@ def main() -> int:
             write_timetable(folder / "day.csv", hours)
             (folder / "day.toml").write_text(
                 f'site = "double-track"\nmode = "fast"\nduration_s = {hours * 3600}\n'
-                '[weather]\nballast_factor_per_hour = 2\nmains_hz = 50.07\n[[traffic]]\nmodel = "timetable"\nfile = "day.csv"\n'
+                "[weather]\nballast_factor_per_hour = 2\nmains_hz = 50.07\n"
+                '[[traffic]]\nmodel = "timetable"\nfile = "day.csv"\n'
             )
             start_s = time.perf_counter()
             command = [sys.executable, "-m", "hil", "run", str(folder / "day.toml"), "--json"]

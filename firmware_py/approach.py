@@ -191,7 +191,7 @@ class Approach:
     def _change_to_train(
         self, cycle: int, sighting: Sighting, span_m: Span, answers: tuple[Answer, Answer], at_crossing: bool
     ) -> None:
-        entered = self.clear and self._at_far_end(span_m)
+        entered = self.clear and self._came_by_the_far_end(span_m)
         from_crossing = at_crossing and span_m[0] <= NEAR_M + self._end_zone_m
         # When a train's tail clears the feed, the next train may already be anywhere behind it.
         revealed = at_crossing and self.tracker is not None and self._at_feed(cycle)
@@ -213,18 +213,22 @@ class Approach:
         self.magnitude_permits = self.phase_permits = entered
         self._follow_train(cycle, tracker, span_m, answers)
 
-    def _at_far_end(self, span_m: Span) -> bool:
+    def _came_by_the_far_end(self, span_m: Span) -> bool:
         missed_m = (
             self._settings.motion.line_speed_ms * CYCLE_S * max(self._unseen_cycles - CONFIRM_CYCLES, 0)
         )
         return span_m[1] >= self._settings.approach_length_m - self._end_zone_m - missed_m
+
+    def _left_by_the_far_end(self, tracker: Tracker) -> bool:
+        unseen_m = (abs(tracker.speed_ms) + tracker.speed_error_ms) * (self._unseen_cycles + 1) * CYCLE_S
+        return tracker.may_be_leaving and self._span_m[1] + unseen_m >= self._settings.approach_length_m
 
     def _change_to_clear(self, cycle: int, at_crossing: bool) -> None:
         if self.tracker:
             at_feed = self._at_feed(cycle)
             if at_feed and not at_crossing:
                 self._lose("island_missed", "a train left at the feed, but the island did not see it")
-            elif not at_feed and not (self._at_far_end(self._span_m) and self.tracker.may_be_leaving):
+            elif not at_feed and not self._left_by_the_far_end(self.tracker):
                 self._lose(
                     "train_vanished", f"the train at {self.tracker.sighting.position_m:.0f} m vanished"
                 )
@@ -261,7 +265,8 @@ class Approach:
             finding = f"at {reading} the magnitude allows {describe(answers[0])}, "
             finding += f"but the phase allows {describe(answers[1])}"
             self._log.report("disagreement", self.place, finding)
-        if (self.holds_train and not train_has_passed) or (self.clear and looks_like_a_shunt(change)):
+        shunted = looks_like_a_shunt(change) or looks_like_a_shunt(self._doubt.worst)
+        if (self.holds_train and not train_has_passed) or (self.clear and shunted):
             self._ledger.lose(self.place)
         self._watch.note_rejected(change)
         self._interrupted = None

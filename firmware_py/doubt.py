@@ -17,12 +17,14 @@ _GLITCH_MEMORY_CYCLES = 50
 class Doubt:
     def __init__(self) -> None:
         self.cycles = 0
-        self._believed_ohm = self._last_ohm = self._worst = 0j
+        self._believed_ohm = self._last_ohm = 0j
+        self.worst = 0j
+        """ln of the farthest reading over the believed one."""
         self._glitch_cycles = [-_GLITCH_MEMORY_CYCLES] * _GLITCHES_ALLOWED
 
     def clear(self, believed_ohm: complex) -> None:
         """A new belief; 0 if there is none."""
-        self.cycles, self._worst = 0, 0j
+        self.cycles, self.worst = 0, 0j
         self._believed_ohm = self._last_ohm = believed_ohm
 
     def confirmed(self, cycle: int, impedance_ohm: complex, patient: bool, plausible: bool) -> bool:
@@ -32,7 +34,7 @@ class Doubt:
         """
         self.cycles += 1
         if self._believed_ohm:
-            self._worst = max(self._worst, cmath.log((impedance_ohm or 1e-12) / self._believed_ohm), key=abs)
+            self.worst = max(self.worst, cmath.log((impedance_ohm or 1e-12) / self._believed_ohm), key=abs)
         steady = abs(impedance_ohm - self._last_ohm) <= _SETTLED_SHARE * abs(impedance_ohm) + _SETTLED_OHM
         self._last_ohm = impedance_ohm
         if patient and not (steady and plausible):
@@ -42,7 +44,7 @@ class Doubt:
 
     def dismiss(self, cycle: int, impedance_ohm: complex) -> complex:
         """The reading continues the belief. Gives ln of its excursion if it had strayed far, and else 0."""
-        worst = self._worst
+        worst = self.worst
         if self.cycles:
             self._glitch_cycles = [*self._glitch_cycles[1:], cycle]
         self.clear(impedance_ohm)

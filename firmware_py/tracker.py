@@ -34,8 +34,8 @@ _CYCLES_FOR_SPEED = 6
 _USABLE_SPEED_ERROR_MS = 3.5
 _USABLE_SPEED_SHARE = 0.3
 _CREEP_MS = 1.0
-_BRAKING_MARGIN = 1.1
-_BRAKING_CHECK_CYCLES = 30
+_BRAKING_MARGIN = 1.05
+_BRAKING_CHECK_CYCLES = 24
 
 
 class Sighting(NamedTuple):
@@ -90,8 +90,7 @@ class Tracker:
         self.speed_error_ms = error_ms = noise_error_ms(sighting.sigma_m, sighting.wobble_m, count)
         usable_ms = max(_USABLE_SPEED_ERROR_MS, _USABLE_SPEED_SHARE * abs(self.speed_ms))
         self.speed_known |= error_ms <= usable_ms or count == self._motion.speed_window_cycles
-        if not self.has_moved:
-            self.has_moved = self.speed_known and abs(self.speed_ms) > error_ms + _CREEP_MS
+        self.has_moved |= self.speed_known and abs(self.speed_ms) > error_ms + _CREEP_MS
 
     def coast(self) -> None:
         """Pass a cycle that gave no usable position."""
@@ -118,7 +117,7 @@ class Tracker:
         hardest_ms2 = _BRAKING_MARGIN * max(motion.braking_ms2, motion.acceleration_ms2)
         # Uncertain ballast bends the scale itself, so a steady train may seem to brake.
         distortion_m = scale_error * abs(position_m - history_m[-2 * gap]) / 2
-        slack_m = math.sqrt(6) * noise_m + 4 * hum_m + 2 * _SHUNT_SHARE * shunt_m + distortion_m
+        slack_m = math.sqrt(6) * noise_m + 4 * hum_m + _SHUNT_SHARE * shunt_m + distortion_m
         return bend_m <= hardest_ms2 * (1 + scale_error) * (gap * CYCLE_S) ** 2 + slack_m
 
     @property

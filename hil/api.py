@@ -16,12 +16,12 @@ from signal_gen.circuit import Circuit, Element
 from signal_gen.faults.model import FaultKind, Injection, Size
 
 if TYPE_CHECKING:
-    from hil.calibration.calibrate import Calibration
+    from hil.calibration.stored import Calibration
     from hil.campaign.search import SearchResult
     from hil.campaign.summary import CampaignResult
     from hil.config.fault import FaultLike
     from hil.config.schema import Overrides
-    from hil.recordings.inspection import Inspection
+    from hil.recordings.findings import Inspection
     from hil.recordings.recording import Files
     from hil.site_tools.checking import SiteCheck
     from hil.verification import Verification

@@ -22,7 +22,9 @@ from signal_gen.trains import Train
 # The controller confirms a change in three cycles, and must have the lights on within this time.
 REACTION_S = 0.5
 SHORTEST_SHUNT_S = 0.1
-STANDING_MS = 4.0
+# The handover from an axle to a short is spread over some 8 m, so up to this speed it reads like braking.
+CREEPING_MS = 7.5
+STANDING_MS = 2.0
 FEED_ZONE_M = 12.0
 END_ZONE_M = 50.0
 LOCKED_HZ = 0.05
@@ -116,7 +118,7 @@ def _short_under_standing_train(case: LetDown) -> bool:
             axle_m = train.nearest_axle_m(simulation.layout, side, train.motion.position_m(time_s))
             # The short takes over as the nearest axle draws back across it.
             handover = (axle_m[:-1] <= short.position_m) & (axle_m[1:] > short.position_m)
-            if train.track == short.track and (handover & (np.diff(axle_m) < STANDING_MS * 0.1)).any():
+            if train.track == short.track and (handover & (np.diff(axle_m) < CREEPING_MS * 0.1)).any():
                 return True
     return False
 
@@ -126,7 +128,7 @@ def _lost_where_trains_leave(case: LetDown) -> bool:
     if lost_s is None:
         return False
     distance_m = -float(case.train.motion.position_m(lost_s))
-    at_far_end = distance_m > layout.approach_m - END_ZONE_M and case.speed_ms(lost_s) < STANDING_MS / 2
+    at_far_end = distance_m > layout.approach_m - END_ZONE_M and case.speed_ms(lost_s) < STANDING_MS
     return at_far_end or (not layout.island_m and distance_m < FEED_ZONE_M)
 
 
@@ -175,8 +177,8 @@ BLIND_SPOTS = (
     ),
     BlindSpot(
         "short_under_standing_train",
-        "A short that takes over from the nearest axle of a standing or creeping train reads like that "
-        "train still standing there, and hides the next one.",
+        "A short that takes over from the nearest axle of a train that draws away slowly reads like that "
+        "train stopping there, and hides the next one.",
         _short_under_standing_train,
     ),
     BlindSpot(

@@ -216,18 +216,18 @@ def test_one_cycles_step_is_limited_by_one_and_a_half_times_line_speed():
 
 
 def test_braking_and_acceleration_limit_how_the_path_may_bend():
-    assert_allows_just(tracked(800, 3), 799.7 - 3.7125, 799.7 + 3.7125)
-    assert_allows_just(tracked(800, 3, 11), 799.7 - 0.4125, 799.7 + 0.4125)
-    assert_allows_just(tracked(800, 3, 2), 799.7 - 0.0165, 799.7 + 0.0165)
+    assert_allows_just(tracked(800, 3), 799.7 - 2.268, 799.7 + 2.268)
+    assert_allows_just(tracked(800, 3, 11), 799.7 - 0.39375, 799.7 + 0.39375)
+    assert_allows_just(tracked(800, 3, 2), 799.7 - 0.01575, 799.7 + 0.01575)
     lively = dataclasses.replace(MOTION, acceleration_ms2=1.8, speed_window_cycles=60)
-    assert_allows_just(tracked(800, 3, 70, lively), 799.7 - 4.455, 799.7 + 4.455)
+    assert_allows_just(tracked(800, 3, 70, lively), 799.7 - 2.7216, 799.7 + 2.7216)
 
 
 def test_errors_widen_the_bend_that_is_allowed():
-    bend_m = 3.7125 + math.sqrt(6) * 1.5 + 4 * 0.7 + 0.54 * 7
+    bend_m = 2.268 + math.sqrt(6) * 1.5 + 4 * 0.7 + 0.27 * 7
     assert_allows_just(tracked(800, 3, sigma_m=0.3, hum_m=0.7, shunt_m=7), 799.7 - bend_m, 799.7 + bend_m, 9)
-    # Over the 60 m of the check, a scale error of a quarter adds an eighth of the distance run.
-    nearer_m, farther_m = (4.640625 + 7.5) / 0.875, (4.640625 + 7.5) / 1.125
+    # Over the 48 m of the check, a scale error of a quarter adds an eighth of the distance run.
+    nearer_m, farther_m = (2.835 + 6) / 0.875, (2.835 + 6) / 1.125
     assert_allows_just(tracked(800, 20, scale_error=0.25), 798 - nearer_m, 798 + farther_m, 9)
 
 

@@ -98,7 +98,7 @@ def test_a_lost_train_is_accounted_for_when_it_passes_the_crossing():
     assert result.warnings[-1].off_s is not None
 
 
-@pytest.mark.parametrize("shunted_s", [0.1, 0.2, 0.4, 0.7, 1.5])
+@pytest.mark.parametrize("shunted_s", [0.1, 0.17, 0.2, 0.4, 0.7, 1.5])
 def test_a_train_that_loses_its_shunt_just_after_entering_has_not_left(shunted_s):
     result = run([{"enter_s": 30.05}], [f"lost_shunt:at_s={30.05 + shunted_s}"], ballast=0.1, duration_s=120)
     assert broken_rules(result) == []
