@@ -23,6 +23,7 @@ from firmware_py.signals import CYCLE_S
 from firmware_py.tracker import NEAR_M, TRACKED_SPEED_RATIO, Sighting, Tracker
 
 _END_SLACK_M = 2.0
+_LEAVING_MS = 1.0
 # A shunt that is there for a quarter of a cycle may still be a train.
 _GLITCH_SHUNT_SHARE = 0.25
 _NEVER = -(10**9)
@@ -179,7 +180,7 @@ class Approach:
         if excursion and not may_jump:
             self._log.report("unsteady_reading", self.place, "the impedance jumped and came back")
             if self.clear and looks_like_a_shunt(excursion, _GLITCH_SHUNT_SHARE):
-                self._ledger.lose(self.place)
+                self._ledger.lose(self.place, threatening=False)
         self._unseen_cycles = 0
 
     def _believe(self, clear: bool, tracker: Tracker | None) -> None:
@@ -201,12 +202,11 @@ class Approach:
                 before_m = self.tracker.sighting.position_m
                 finding = f"a train expected at {before_m:.0f} m reads {where}, which no train could do"
                 self._log.report("impossible_motion", self.place, finding)
-            else:
-                if self.clear:
-                    self._log.report(
-                        "train_appeared", self.place, f"a shunt appeared at {where}, not at an end"
-                    )
+            elif self.clear:
+                self._log.report("train_appeared", self.place, f"a shunt appeared at {where}, not at an end")
                 self._ledger.find(self.place)
+        if self.blind:
+            self._ledger.find(self.place)
         tracker = Tracker(self._settings.motion, sighting)
         self._believe(False, tracker)
         self._interrupted, self._span_m = None, span_m
@@ -250,7 +250,18 @@ class Approach:
 
     def _lose(self, code: str, finding: str) -> None:
         self._log.report(code, self.place, finding)
-        self._ledger.lose(self.place)
+        self._ledger.lose(self.place, self._threatening)
+
+    @property
+    def _threatening(self) -> bool:
+        """Whether the train that was here could be on its way to the road."""
+        tracker = self.tracker
+        if tracker is None:
+            return self._interrupted is not None
+        just_entered = self._came_by_the_far_end(self._span_m) and not tracker.speed_known
+        return just_entered or (
+            tracker.has_moved and tracker.speed_ms > -tracker.speed_error_ms - _LEAVING_MS
+        )
 
     def _reject(
         self, change: complex, answers: tuple[Answer, Answer], channels_agree: bool, train_has_passed: bool
@@ -267,7 +278,7 @@ class Approach:
             self._log.report("disagreement", self.place, finding)
         shunted = looks_like_a_shunt(change) or looks_like_a_shunt(self._doubt.worst)
         if (self.holds_train and not train_has_passed) or (self.clear and shunted):
-            self._ledger.lose(self.place)
+            self._ledger.lose(self.place, self._threatening)
         self._watch.note_rejected(change)
         self._interrupted = None
         self._believe(False, None)

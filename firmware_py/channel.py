@@ -93,10 +93,11 @@ class Channel(ABC):
         assert answer.clear_s_km is not None
         driest, wettest = self._learnt_s_km = answer.clear_s_km
         self._learnt_cycle = answer.cycle
+        middle_s_km = (driest + wettest) / 2
         drawn_dry, drawn_wet = self._drawn_s_km
-        if not (driest / _PAD**3 < drawn_dry <= driest and wettest <= drawn_wet < wettest * _PAD**3):
-            self._nominal_s_km = (driest + wettest) / 2
-            self._redraw_cycle = 0
+        fits = driest / _PAD**3 < drawn_dry <= driest and wettest <= drawn_wet < wettest * _PAD**3
+        if not (fits and middle_s_km / _PAD < self._nominal_s_km < middle_s_km * _PAD):
+            self._nominal_s_km, self._redraw_cycle = middle_s_km, 0
 
     def ballast_s_km(self, cycle: int) -> Span:
         """The ballast that is possible now: what was learnt, widened by the drift since."""

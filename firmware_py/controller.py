@@ -35,7 +35,7 @@ class Controller:
         self.tracks = [Track(index, tables, settings, self.faults) for index in range(settings.wiring.tracks)]
         self.approaches = [approach for track in self.tracks for approach in track.approaches]
         for index in retained.tracks_with_trains:
-            self.tracks[index].ledger.lose(ISLAND)
+            self.tracks[index].ledger.lose(ISLAND, threatening=False)
         self._equipment = EquipmentWatch(settings.timing, self.faults, retained.barriers_rising)
         self._sequencer = Sequencer()
         self._cycle = self._tested_cycles = 0

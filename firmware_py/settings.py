@@ -7,7 +7,7 @@ from typing import Literal
 from firmware_py.demodulation import Wiring
 
 # Twofold an hour is 0.019 % a second if exponential, and starts at 0.028 % a second if linear.
-BALLAST_DRIFT_PER_CYCLE = 4e-5
+BALLAST_DRIFT_PER_CYCLE = 3e-5
 # Readings may stray by this many standard deviations before they count against the characteristic.
 NOISE_SIGMAS = 5.0
 
@@ -60,6 +60,7 @@ class Timing:
     hold_after_train: int
     recovery: int
     lost_train_timeout: int
+    stray_timeout: int
 
 
 @dataclass(frozen=True, slots=True)

@@ -20,7 +20,7 @@ class Track:
         self._has_island = wiring.islands > 0
         self._place = "island" if wiring.tracks == 1 else f"island {index + 1}"
         self._hold_cycles = settings.timing.hold_after_train
-        self.ledger = Ledger(settings.timing.lost_train_timeout)
+        self.ledger = Ledger(settings.timing)
         first = index * wiring.approaches_per_track
         self._numbered = [
             (number, Approach(number, tables[number], settings, log, self.ledger))
@@ -48,6 +48,7 @@ class Track:
         return held or self._train_at_island or bool(self.ledger.missing)
 
     def step(self, cycle: int, inputs: Inputs) -> None:
+        was_occupied = self.occupied
         if self._has_island:
             self.occupied = not inputs.island_clear[self._index]
         at_crossing = (
@@ -71,15 +72,20 @@ class Track:
         if self.occupied:
             self._occupied_cycle = cycle
         if self.ledger.missing:
-            if self.occupied and near:
-                self.ledger.missing.clear()  # a train is at the crossing, in full view
-            elif all(approach.clear for approach in self.approaches):
-                if not self._log.active:
-                    self._log.report("train_vanished", self._place, "a train seen before the restart is gone")
-                self.ledger.count_clear_cycle()
+            self._account(was_occupied, near)
         if self.occupied or (near and any(approach.feed_cycle == cycle for approach in self.approaches)):
             self._held_cycle = cycle  # the feeds count too, in case the island lets go early
         self.free = cycle - self._held_cycle > self._hold_cycles and not self.ledger.missing
+
+    def _account(self, was_occupied: bool, near: bool) -> None:
+        if self.occupied and not was_occupied:
+            self.ledger.note_arrival()
+        if self.occupied and near:
+            self.ledger.confirm_arrival()
+        elif all(approach.clear for approach in self.approaches):
+            if not self._log.active:
+                self._log.report("train_vanished", self._place, "a train seen before the restart is gone")
+            self.ledger.count_clear_cycle()
 
     def _check_island(self, cycle: int, near: bool) -> None:
         """A train reaches the island from an approach, and leaves it by one."""
@@ -106,5 +112,6 @@ class Track:
         self._uncovered_cycles = 0 if self.occupied or near else self._uncovered_cycles + 1
         if self._train_at_island and self._uncovered_cycles > _HANDOVER_CYCLES:
             self._log.report("train_vanished", self._place, "the train on it left by neither approach")
-            self.ledger.lose(ISLAND)
+            # A train that came onto the island unseen has most likely left it in the same way.
+            self.ledger.lose(ISLAND, threatening=not self.ledger.missing)
             self._train_at_island = False

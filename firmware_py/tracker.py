@@ -34,6 +34,7 @@ _CYCLES_FOR_SPEED = 6
 _USABLE_SPEED_ERROR_MS = 3.5
 _USABLE_SPEED_SHARE = 0.3
 _CREEP_MS = 1.0
+_MOVED_M = 20.0
 _BRAKING_MARGIN = 1.05
 _BRAKING_CHECK_CYCLES = 24
 
@@ -67,8 +68,8 @@ def masked_ms(shunt_m: float, acceleration_ms2: float, count: int) -> float:
 class Tracker:
     def __init__(self, motion: Motion, first: Sighting) -> None:
         self._motion = motion
-        self._positions = Slope(motion.speed_window_cycles)
-        self._hidden = Slope(motion.speed_window_cycles)
+        self._first_m = first.position_m
+        self._stale = True
         self._cycles_beyond_near = 0
         self._hidden_ms = 0.0
         self.speed_ms = 0.0
@@ -80,6 +81,10 @@ class Tracker:
         self.update(first)
 
     def update(self, sighting: Sighting) -> None:
+        if self._stale:
+            self._positions = Slope(self._motion.speed_window_cycles)
+            self._hidden = Slope(self._motion.speed_window_cycles)
+            self._stale = False
         self.sighting = sighting
         self.speed_ms = -self._positions.add(sighting.position_m)
         self._hidden_ms = self._hidden.add(sighting.hidden_m)
@@ -90,14 +95,23 @@ class Tracker:
         self.speed_error_ms = error_ms = noise_error_ms(sighting.sigma_m, sighting.wobble_m, count)
         usable_ms = max(_USABLE_SPEED_ERROR_MS, _USABLE_SPEED_SHARE * abs(self.speed_ms))
         self.speed_known |= error_ms <= usable_ms or count == self._motion.speed_window_cycles
-        self.has_moved |= self.speed_known and abs(self.speed_ms) > error_ms + _CREEP_MS
+        if self.speed_known and not self.has_moved:
+            # Drifting ballast moves a fixed short too, but by less than its scale error.
+            drift_m = _MOVED_M + 2 * sighting.hum_m + sighting.scale_error * sighting.position_m
+            crept = abs(sighting.position_m - self._first_m) > drift_m
+            self.has_moved = crept or abs(self.speed_ms) > error_ms + _CREEP_MS
 
     def coast(self) -> None:
         """Pass a cycle that gave no usable position."""
-        speed_ms = self.speed_ms if self.speed_known else 0.0
-        self.update(
-            self.sighting._replace(position_m=max(self.sighting.position_m - speed_ms * CYCLE_S, 0.0))
-        )
+        if self.speed_known:
+            self.update(
+                self.sighting._replace(
+                    position_m=max(self.sighting.position_m - self.speed_ms * CYCLE_S, 0.0)
+                )
+            )
+        else:
+            # With no speed to fill the gap by, the estimate starts again.
+            self._stale, self._cycles_beyond_near = True, 0
 
     def can_move_to(self, sighting: Sighting, unseen_cycles: int) -> bool:
         """Whether a real train could be there now, given its speed limit and its brakes."""
@@ -117,13 +131,14 @@ class Tracker:
         hardest_ms2 = _BRAKING_MARGIN * max(motion.braking_ms2, motion.acceleration_ms2)
         # Uncertain ballast bends the scale itself, so a steady train may seem to brake.
         distortion_m = scale_error * abs(position_m - history_m[-2 * gap]) / 2
-        slack_m = math.sqrt(6) * noise_m + 4 * hum_m + _SHUNT_SHARE * shunt_m + distortion_m
+        slack_m = math.sqrt(6) * noise_m + 4 * hum_m + 2 * _SHUNT_SHARE * shunt_m + distortion_m
         return bend_m <= hardest_ms2 * (1 + scale_error) * (gap * CYCLE_S) ** 2 + slack_m
 
     @property
     def slowest_ms(self) -> float:
         """The least that the speed can be, whichever way the train runs."""
-        return (abs(self.speed_ms) - self.speed_error_ms) / (1 + self.sighting.scale_error)
+        shunt_ms = _STEP_TILT * _SHUNT_SHARE * self.sighting.shunt_m / (len(self._positions.values) * CYCLE_S)
+        return (abs(self.speed_ms) - self.speed_error_ms - shunt_ms) / (1 + self.sighting.scale_error)
 
     @property
     def overspeed(self) -> bool:

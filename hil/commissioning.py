@@ -65,6 +65,7 @@ def commission(
         hold_after_train=cycles(rules.hold_after_train_s),
         recovery=cycles(options.recovery_s),
         lost_train_timeout=cycles(options.lost_train_timeout_s),
+        stray_timeout=cycles(min(options.stray_timeout_s, options.lost_train_timeout_s)),
     )
     settings = Settings(
         wiring=site.wiring,

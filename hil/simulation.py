@@ -17,6 +17,7 @@ from hil.config.scenario import Setup
 from hil.config.trains import build_trains, layout
 from hil.errors import BadInputError
 from hil.faults.injections import injections
+from hil.judge.periods import merged
 from hil.truth import Truth
 from signal_gen.barriers import RoadEquipment
 from signal_gen.front_end.disturbance import Disturbance
@@ -101,13 +102,12 @@ class Simulation:
         )
 
     def truth(self) -> Truth:
-        entries_s = [visit[0] for train in self.trains for visit in train.on_circuits(self.layout)]
         return Truth(
             passages(self.trains, self.layout),
             self.equipment.history,
             simulated=True,
             normal=not (self._abnormal or self.injections),
-            quiet_until_s=min(entries_s, default=math.inf),
+            busy=merged([visit for train in self.trains for visit in train.on_circuits(self.layout)]),
             trains=self.trains,
             injections=self.injections,
             traffic=bool(self.setup.scenario.traffic),

@@ -34,8 +34,8 @@ class Truth:
     simulated: bool = False
     normal: bool = False
     """Known to be in normal conditions, with no fault: the controller must report none."""
-    quiet_until_s: float = 0.0
-    """No train is on the circuits before this time."""
+    busy: Sequence[tuple[float, float]] = ()
+    """When some train is on the circuits, in order."""
     trains: Sequence[Train] = ()
     injections: Sequence[Injection] = ()
     traffic: bool = False

@@ -1,5 +1,6 @@
 import os
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -13,3 +14,16 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+# Tracing makes the firmware three times slower, so only these quick files count towards its coverage.
+COVERING = {
+    "test_comparator", "test_controller", "test_machine", "test_tracker",
+    "test_detection", "test_equipment", "test_recovery", "test_blocks", "test_cross_check",
+    "test_framing", "test_receiver", "test_sender", "test_text", "test_sample_stream", "test_documents",
+}  # fmt: skip
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.stem not in COVERING:
+            item.add_marker(pytest.mark.no_cover)

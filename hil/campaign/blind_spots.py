@@ -1,7 +1,7 @@
 """The faults that these sensors cannot show, each with its physical reason.
 
 A wrong-side failure is put down to a blind spot only if the simulation's truth meets that spot's condition
-for every train that was let down. What the controller did plays no part in it.
+for every train that was let down. The same run without its faults must be safe.
 """
 
 from collections.abc import Callable, Iterator
@@ -14,6 +14,7 @@ from hil.commissioning import BALLAST_MARGIN, commission
 from hil.config.site import Site
 from hil.judge.periods import gaps, periods_when
 from hil.judge.result import Result
+from hil.running import run_simulation
 from hil.simulation import Simulation
 from signal_gen.faults.model import Injection
 from signal_gen.line import seen_through
@@ -23,12 +24,14 @@ from signal_gen.trains import Train
 REACTION_S = 0.5
 SHORTEST_SHUNT_S = 0.1
 # The handover from an axle to a short is spread over some 8 m, so up to this speed it reads like braking.
-CREEPING_MS = 7.5
+CREEPING_MS = 9.0
 STANDING_MS = 2.0
 FEED_ZONE_M = 12.0
 END_ZONE_M = 50.0
 LOCKED_HZ = 0.05
 _STEP_S = 0.01
+# Twofold an hour at its steepest, and once more for the real drift, which may hide part of a break.
+_WEATHER_PER_S = 5e-4
 
 
 class LetDown(NamedTuple):
@@ -41,8 +44,27 @@ class LetDown(NamedTuple):
     cleared_s: float
 
     def faults(self, *names: str) -> list[Injection]:
+        """Those of these kinds that strike the approach by which the train comes to the road."""
         found = self.simulation.injections
-        return [each for each in found if each.kind.name in names and each.track == self.train.track]
+        return [each for each in found if each.kind.name in names and self.approach in each.approaches]
+
+    @property
+    def side(self) -> int:
+        """A train that has passed the road and backs onto it comes from its far side."""
+        backing = self.train.motion.position_m(self.arrival_s) > 1
+        return 1 - self.train.side if backing else self.train.side
+
+    @property
+    def approach(self) -> int:
+        return self.train.track * self.simulation.layout.approaches_per_track + self.side
+
+    def axle_m(self, train: Train, time_s: np.ndarray) -> np.ndarray:
+        """Where a train's nearest axle is on that approach; NaN where it has none."""
+        axle_m = train.nearest_axle_m(self.simulation.layout, self.side, train.motion.position_m(time_s))
+        return axle_m if train.track == self.train.track else np.full_like(axle_m, np.nan)
+
+    def nearest_axle_m(self, time_s: np.ndarray) -> np.ndarray:
+        return np.asarray(np.fmin.reduce([self.axle_m(train, time_s) for train in self.simulation.trains]))
 
     def speed_ms(self, time_s: float) -> float:
         before_m, after_m = self.train.motion.position_m([time_s - _STEP_S, time_s + _STEP_S])
@@ -72,54 +94,56 @@ class BlindSpot(NamedTuple):
 def _never_shunts(case: LetDown) -> bool:
     too_late_s = case.arrival_s - case.simulation.site.rules.min_warning_s - REACTION_S
     time_s = np.arange(case.entry_s + _STEP_S / 2, too_late_s, _STEP_S)
-    shunting = case.shunting(time_s)
-    return not shunting.all() and shunting.sum() * _STEP_S < SHORTEST_SHUNT_S
+    visible = case.shunting(time_s) & (case.axle_m(case.train, time_s) <= case.nearest_axle_m(time_s))
+    return bool(case.faults("lost_shunt", "flickering_shunt")) and visible.sum() * _STEP_S < SHORTEST_SHUNT_S
 
 
-def reads_like_sound_track(site: Site, ballast_s_km: float, position_m: float, break_ohm: float) -> bool:
-    """Whether some ballast in the site's range gives a sound track the reading of this broken one."""
+def _reads_like_sound_track(site: Site, ballast_s_km: float, broken: Injection, unwatched_s: float) -> bool:
+    """Whether some ballast that could have come in that time gives a sound track this broken one's reading."""
     line, front_end, options = site.line(), site.front_end, site.controller
-    wave = line.wave(ballast_s_km)
+    wave, place_m = line.wave(ballast_s_km), broken.position_m
     broken_ohm = seen_through(
-        wave, position_m, break_ohm + seen_through(wave, line.length_m - position_m, line.end_ohm)
+        wave, place_m, broken.size + seen_through(wave, line.length_m - place_m, line.end_ohm)
     )
-    ballasts_s_km = np.geomspace(
-        site.track.ballast_min_s_km / BALLAST_MARGIN, site.track.ballast_max_s_km * BALLAST_MARGIN, 2000
-    )
-    change = np.log(broken_ohm / line.clear_ohm(ballasts_s_km))
-    noise = commission(site).settings.noise
-    magnitude_ohm = float(abs(broken_ohm))
+    noise, magnitude_ohm = commission(site).settings.noise, float(abs(broken_ohm))
     amps = front_end.source_volts / float(abs(broken_ohm + front_end.source_ohm))
     # One reading can itself be off by most of the noise that its tolerance allows for.
     noise_share = 1.6 * noise.bound_ohm(magnitude_ohm, amps) / magnitude_ohm
-    same_magnitude = np.abs(change.real) <= options.magnitude_tolerance_pct / 100 + noise_share
+    tolerance = options.magnitude_tolerance_pct / 100 + noise_share
+    if abs(np.log(broken_ohm / line.clear_ohm(ballast_s_km))) > tolerance + _WEATHER_PER_S * unwatched_s:
+        return False
+    limits_s_km = site.track.ballast_min_s_km / BALLAST_MARGIN, site.track.ballast_max_s_km * BALLAST_MARGIN
+    change = np.log(broken_ohm / line.clear_ohm(np.geomspace(*limits_s_km, 2000)))
     same_phase = np.abs(change.imag) <= np.radians(options.phase_tolerance_deg) + noise_share
-    return bool((same_magnitude & same_phase).any())
+    return bool(((np.abs(change.real) <= tolerance) & same_phase).any())
 
 
-def _broken_before_power_up(case: LetDown) -> bool:
+def _broken_unwatched(case: LetDown) -> bool:
     simulation = case.simulation
     starts_s = [0.0, *(each.onset_s for each in simulation.injections if each.kind.name == "reset")]
-    return any(
-        each.onset_s <= start_s + REACTION_S
-        and start_s < case.arrival_s
-        and reads_like_sound_track(simulation.site, simulation.ballast.start_s_km, each.position_m, each.size)
-        for each in case.faults("broken_rail")
-        for start_s in starts_s
-    )
+    time_s = np.arange(0, case.arrival_s, 0.5)
+    clear_s = time_s[np.isnan(case.nearest_axle_m(time_s))]
+    for broken in case.faults("broken_rail"):
+        last_s = clear_s[clear_s < broken.onset_s].max(initial=-np.inf)
+        next_s = clear_s[clear_s >= broken.onset_s].min(initial=case.arrival_s)
+        restarted = any(broken.onset_s <= start_s + REACTION_S < case.arrival_s for start_s in starts_s)
+        ballast_s_km = float(simulation.ballast.at(np.array(next_s)))
+        unwatched_s = np.inf if restarted else next_s - last_s
+        if broken.end_s > case.entry_s and _reads_like_sound_track(
+            simulation.site, ballast_s_km, broken, unwatched_s
+        ):
+            return True
+    return False
 
 
 def _short_under_standing_train(case: LetDown) -> bool:
-    simulation = case.simulation
     for short in case.faults("stray_short"):
-        side = short.approaches[0] % simulation.layout.approaches_per_track
         time_s = np.arange(short.onset_s, case.arrival_s, 0.1)
-        for train in simulation.trains:
-            axle_m = train.nearest_axle_m(simulation.layout, side, train.motion.position_m(time_s))
-            # The short takes over as the nearest axle draws back across it.
-            handover = (axle_m[:-1] <= short.position_m) & (axle_m[1:] > short.position_m)
-            if train.track == short.track and (handover & (np.diff(axle_m) < CREEPING_MS * 0.1)).any():
-                return True
+        axle_m = case.nearest_axle_m(time_s)
+        # The short takes over as the nearest axle draws back across it.
+        handover = (axle_m[:-1] <= short.position_m) & (axle_m[1:] > short.position_m)
+        if short.end_s > case.entry_s and (handover & (np.diff(axle_m) < CREEPING_MS * 0.1)).any():
+            return True
     return False
 
 
@@ -142,7 +166,7 @@ def _mimics_a_slower_train(case: LetDown) -> bool:
     scenario = simulation.setup.scenario
     still = scenario.weather.model_copy(update={"noise_factor": 0.0, "mains_factor": 0.0})
     exact = simulation.setup._replace(scenario=scenario.model_copy(update={"weather": still, "mode": "fast"}))
-    approach = case.train.track * site.wiring.approaches_per_track + case.train.side
+    approach = case.approach
     blocks = Simulation(exact).phasor_blocks()
     impedances_ohm = np.concatenate([block.volts[:, approach] / block.amps[:, approach] for block in blocks])
     from_s = max(case.entry_s, min(each.onset_s for each in creeping))
@@ -170,10 +194,10 @@ BLIND_SPOTS = (
         _never_shunts,
     ),
     BlindSpot(
-        "rail_broken_before_power_up",
+        "rail_broken_unwatched",
         "On dry ballast a shortened track reads, within the tolerances, like a whole one that is drier, "
-        "and at power-up there is no earlier reading to compare it with.",
-        _broken_before_power_up,
+        "and after power-up, or a train's long stand, there is no recent reading to compare it with.",
+        _broken_unwatched,
     ),
     BlindSpot(
         "short_under_standing_train",
@@ -202,7 +226,12 @@ def blind_spot(simulation: Simulation, result: Result) -> str | None:
         next((spot.name for spot in BLIND_SPOTS if spot.applies(case)), None)
         for case in _let_down(simulation, result)
     ]
-    return names[0] if names and None not in names else None
+    if not names or None in names:
+        return None
+    faultless = simulation.setup._replace(
+        scenario=simulation.setup.scenario.model_copy(update={"faults": []})
+    )
+    return None if run_simulation(Simulation(faultless)).wrong_side else names[0]
 
 
 def _let_down(simulation: Simulation, result: Result) -> Iterator[LetDown]:

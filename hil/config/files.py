@@ -3,6 +3,7 @@
 import codecs
 import difflib
 import tomllib
+import warnings
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -48,6 +49,10 @@ def read_text(path: Path) -> str:
             raise BadInputError(f"{path}: not valid {encoding} text at byte {error.start}") from error
         # Keys and numbers are ASCII, so a legacy code page can only affect names and comments.
         text = raw.decode("cp1252", errors="replace")
+        warnings.warn(
+            f"{path}: not UTF-8, so read as Windows-1252; if a name looks wrong, save it as UTF-8",
+            stacklevel=1,
+        )
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 

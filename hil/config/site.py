@@ -106,7 +106,10 @@ class ControllerOptions(Section):
         default=10, ge=1, le=3600, description="healthy, clear track needed after a fault"
     )
     lost_train_timeout_s: float = Field(
-        default=600, ge=1, le=1e6, description="wait for a train that vanished"
+        default=86_400, ge=1, le=1e7, description="wait for a train that vanished"
+    )
+    stray_timeout_s: float = Field(
+        default=600, ge=1, le=1e7, description="at most, if it was going away or never moved"
     )
 
 

@@ -18,6 +18,7 @@ RELEASE_RULE_KMH = 40.0
 RELEASE_S = 30.0
 START_UP_S = 25.0
 SIGNAL_DELAY_S = 0.5
+_IDLE_EXTRA_S = 5.0
 # The two limits above hold for barriers that rise within 7 s and waits of 6 s; a slower site gets the excess.
 _USUAL_ASCENT_S, _USUAL_WAIT_S = 7.0, 6.0
 
@@ -106,6 +107,20 @@ class _Judge:
                 "<=",
                 RELEASE_S + slower_s + hold_excess_s,
                 self.releases(),
+            ),
+            _rule(
+                "idle",
+                "Road closed or not sound with no train about",
+                "<=",
+                start_up_s + _IDLE_EXTRA_S,
+                self.idle_closures(),
+            ),
+            _rule(
+                "fault_response",
+                "From a reported fault to the warning",
+                "<=",
+                SIGNAL_DELAY_S,
+                self.responses(),
             ),
             _rule("start_up", "Road open after power-up", "<=", start_up_s, self.start_up(start_up_s)),
             Rule(
@@ -248,9 +263,21 @@ class _Judge:
                 if lit and (lit[1] < math.inf or self.end_s - each.cleared_s > RELEASE_S):
                     yield min(lit[1], self.end_s) - each.cleared_s, each.cleared_s
 
+    def idle_closures(self) -> Iterator[Measurement]:
+        unwell = merged(self.lights + self.unsound)
+        for start_s, end_s in gaps(self.truth.busy, 0.0, self.end_s) if self.truth.normal else ():
+            yield end_s - start_s - total_s(gaps(unwell, start_s, end_s)), start_s
+
+    def responses(self) -> Iterator[Measurement]:
+        for time_s, _ in self.record.faults:
+            waits = [
+                next(iter(gaps(shown, time_s, self.end_s)), None) for shown in (self.lights, self.unsound)
+            ]
+            yield max((wait[1] - time_s for wait in waits if wait and wait[0] == time_s), default=0.0), time_s
+
     def start_up(self, limit_s: float) -> Iterator[Measurement]:
         lit = period_at(self.lights, 0.0)
         opened_s = min(lit[1], self.end_s) if lit else 0.0
-        quiet_s = min(self.truth.quiet_until_s, self.end_s)
+        quiet_s = min([self.end_s, *(start_s for start_s, _ in self.truth.busy[:1])])
         if self.truth.normal and (opened_s < quiet_s or quiet_s > limit_s):
             yield opened_s, opened_s

@@ -179,8 +179,8 @@ def _headroom(site: Site) -> Iterator[Finding]:
 
 
 def _lost_train(site: Site) -> Iterator[Finding]:
-    timeout_s = site.controller.lost_train_timeout_s
-    message = f"a train that vanishes keeps the road closed for {timeout_s:g} s"
+    timeout_s = min(site.controller.lost_train_timeout_s, site.controller.stray_timeout_s)
+    message = f"a train that vanishes keeps the road closed for at least {timeout_s:g} s"
     crawl_s = site.track.approach_length_m / (STEADY_RULE_KMH / 3.6)
     if timeout_s < MIN_LOST_TRAIN_TIMEOUT_S:
         yield Finding("lost_train", "fail", f"{message}; it must be {MIN_LOST_TRAIN_TIMEOUT_S:g} s or more")

@@ -12,14 +12,18 @@ SCENARIO = 'name = "Süd"\n[[trains]]\nspeed_kmh = 72\n'
 FORMAT_1 = Path(__file__).parents[1] / "data" / "format1"
 
 
-@pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
-)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
 def test_however_it_was_saved_it_reads_the_same(tmp_path, encoding, line_end):
     (tmp_path / "s.toml").write_bytes(SCENARIO.replace("\n", line_end).encode(encoding))
     scenario = load_setup(tmp_path / "s.toml").scenario
     assert (scenario.name, scenario.trains[0].speed_kmh) == ("Süd", 72)
+
+
+def test_a_legacy_code_page_is_read_but_not_in_silence(tmp_path):
+    (tmp_path / "s.toml").write_bytes(SCENARIO.encode("cp1252"))
+    with pytest.warns(UserWarning, match="read as Windows-1252"):
+        assert load_setup(tmp_path / "s.toml").scenario.name == "Süd"
 
 
 @pytest.mark.parametrize(

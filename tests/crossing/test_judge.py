@@ -46,10 +46,10 @@ def delayed(cycles):
     return change
 
 
-def test_the_real_controller_passes_with_every_rule_put_to_the_test():
+def test_the_real_controller_passes_with_the_rules_put_to_the_test():
     result = judged(lambda time_s, outputs: outputs)
     assert (result.verdict, result.wrong_side) == ("pass", False)
-    assert all(rule.value is not None for rule in result.rules)
+    assert [rule.name for rule in result.rules if rule.value is None] == ["fault_response"]
     assert (result.trains[0].arrival_s, result.trains[0].cleared_s) == pytest.approx((66, 72.9))
     assert result.trains[0].warning_s == pytest.approx(66 - result.warnings[1].on_s)
 
@@ -79,6 +79,8 @@ def test_exactly_30_s_is_too_little():
         (during(82, 999, lights=False), "lights_until_up", False),
         (during(70, 110, lights=True), "release", False),
         (during(0, 26, lights=True), "start_up", False),
+        (during(112, 999, lights=True), "idle", False),
+        (during(0, 999, crossing_sound=False), "idle", False),
         (during(0, 999, lights=True), "start_up", False),
     ],
 )
@@ -104,8 +106,12 @@ def test_failed_equipment_is_excused_only_by_the_drivers_signal():
         "descent",
         "down_before_train",
         "driver_signal",
+        "fault_response",
     ]
-    assert broken_rules(judged(hiding, faults=["lamp_failure:at_s=25"])) == ["driver_signal"]
+    assert broken_rules(judged(hiding, faults=["lamp_failure:at_s=25"])) == [
+        "driver_signal",
+        "fault_response",
+    ]
 
 
 def test_the_drivers_signal_does_not_excuse_a_controller_that_lowers_sound_barriers_late():
@@ -114,7 +120,7 @@ def test_the_drivers_signal_does_not_excuse_a_controller_that_lowers_sound_barri
     )
 
 
-def test_a_false_alarm_breaks_a_rule():
+def test_a_false_alarm_breaks_a_rule_and_so_does_ignoring_it():
     record = judged(lambda _, outputs: outputs).record
     record.faults.append((20.0, Fault("disagreement", "cried wolf")))
-    assert broken_rules(judge(record)) == ["false_alarms"]
+    assert broken_rules(judge(record)) == ["fault_response", "false_alarms"]

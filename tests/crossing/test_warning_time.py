@@ -184,6 +184,31 @@ def test_other_sites_keep_their_own_rules(changes, ballast_s_km):
     assert (broken_rules(result), codes(result), len(result.warnings)) == ([], [], 2)
 
 
+@pytest.mark.parametrize(("ballast_s_km", "factor_per_hour"), [(0.1, 0.5), (0.06, 2)])
+@pytest.mark.parametrize("speed_kmh", [100, 120])
+def test_the_warning_stays_constant_after_the_ballast_has_drifted(ballast_s_km, factor_per_hour, speed_kmh):
+    weather = {"ballast_s_km": ballast_s_km, "ballast_factor_per_hour": factor_per_hour}
+    trains = [{"enter_s": 1200, "speed_kmh": speed_kmh}]
+    result = run(trains, site="one-approach", weather=weather, settings=NO_ACCELERATION, duration_s=1250)
+    assert (codes(result), result.trains[0].warning_s) == ([], pytest.approx(35, abs=0.5))
+
+
+@given(st.floats(20, 120), st.floats(0.2, 4), st.floats(30, 31), st.sampled_from([0.01, 0.1]))
+@example(120, 1, 30.25, 0.01)
+@example(120, 3.1, 30.67, 0.1)
+@settings(max_examples=12)
+def test_a_shunt_that_jumps_about_within_its_range_is_no_fault(speed_kmh, period_s, enter_s, ballast_s_km):
+    jumps = f"poor_shunt:size=0.06,at_s=0,shape=intermittent,period_s={period_s}"
+    result = run(
+        [{"speed_kmh": speed_kmh, "shunt_ohm": 0, "enter_s": enter_s}], [jumps], ballast=ballast_s_km
+    )
+    assert (broken_rules(result), codes(result), len(result.warnings)) == ([], [], 2)
+
+
+def test_a_train_that_crawls_in_does_not_close_the_road_for_its_whole_approach():
+    assert 30 < run([{"speed_kmh": 3}], site="one-approach", duration_s=1480).trains[0].warning_s < 450
+
+
 def test_ballast_may_drift_under_a_train_that_stands_for_half_an_hour():
     moves = [{"stop_at_m": 1000, "rate_ms2": 1.5}, {"after_s": 1800, "to_kmh": 120, "rate_ms2": 0.5}]
     result = run(

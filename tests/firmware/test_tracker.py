@@ -127,6 +127,22 @@ def test_a_shunt_has_moved_only_when_its_speed_is_beyond_its_error(speed_ms, mov
     assert (tracker.fastest_ms == 32) != moved
 
 
+def test_a_crawl_too_slow_to_measure_proves_itself_by_distance():
+    errors = {"hum_m": 1.5, "scale_error": 0.01}
+    assert [tracked(700, 0.5, cycles, **errors).has_moved for cycles in (600, 602)] == [False, True]
+    assert [tracked(700, -0.5, cycles, **errors).has_moved for cycles in (600, 602)] == [False, True]
+
+
+def test_a_gap_before_the_speed_is_known_starts_the_estimate_again():
+    tracker = tracked(1000, 30, 5)
+    tracker.coast()
+    assert_allows_just(tracker, 990.4, 1009.6, unseen_cycles=1)
+    for cycle in range(6):
+        assert not tracker.speed_known
+        tracker.update(EXACT._replace(position_m=994 - 3 * cycle))
+    assert (tracker.speed_known, tracker.speed_ms) == (True, pytest.approx(30))
+
+
 def test_an_unknown_speed_proves_no_movement():
     assert not tracked(800, 10, 10, wobble_m=1.5).has_moved
 
@@ -183,7 +199,7 @@ def test_the_warning_is_due_at_the_target_and_ends_well_beyond_it():
 
 def test_overspeed_is_a_tenth_above_line_speed_beyond_doubt():
     assert [tracked(500, speed_ms).overspeed for speed_ms in (35.1, 35.3, -35.3)] == [False, True, True]
-    doubtful = {"wobble_m": 3, "scale_error": 0.25}
+    doubtful = {"wobble_m": 1.95, "shunt_m": 7, "scale_error": 0.25}
     assert [tracked(500, speed_ms, **doubtful).overspeed for speed_ms in (46.6, 46.8)] == [False, True]
 
 
@@ -224,7 +240,7 @@ def test_braking_and_acceleration_limit_how_the_path_may_bend():
 
 
 def test_errors_widen_the_bend_that_is_allowed():
-    bend_m = 2.268 + math.sqrt(6) * 1.5 + 4 * 0.7 + 0.27 * 7
+    bend_m = 2.268 + math.sqrt(6) * 1.5 + 4 * 0.7 + 0.54 * 7
     assert_allows_just(tracked(800, 3, sigma_m=0.3, hum_m=0.7, shunt_m=7), 799.7 - bend_m, 799.7 + bend_m, 9)
     # Over the 48 m of the check, a scale error of a quarter adds an eighth of the distance run.
     nearer_m, farther_m = (2.835 + 6) / 0.875, (2.835 + 6) / 1.125

@@ -11,7 +11,7 @@ WAITS_AT_THE_BOND = [{"stop_at_m": 1190, "rate_ms2": 1.0}, {"after_s": 30, "to_k
 STARTS_AT_86_S = [{"stop_at_m": 375, "rate_ms2": 1.5}, {"after_s": 30, "to_kmh": 120, "rate_ms2": 0.5}]
 BLIND = {
     "train_never_shunts": ([{}], ["lost_shunt"], {}),
-    "rail_broken_before_power_up": (
+    "rail_broken_unwatched": (
         [{"speed_kmh": 120}],
         ["broken_rail:at_s=0,position_m=950"],
         {"ballast": 0.012},
@@ -57,6 +57,29 @@ def test_with_no_island_a_shunt_lost_on_the_feed_is_a_train_leaving():
 @pytest.mark.parametrize("case", SEEN)
 def test_just_outside_a_spot_the_controller_copes(case):
     assert outcome(*case) == (False, None)
+
+
+def test_a_break_behind_a_standing_train_hides_only_if_weather_could_have_done_as_much():
+    def stands_for(wait_s):
+        moves = [{"stop_at_m": 500}, {"after_s": wait_s, "to_kmh": 60}]
+        trains = [{"speed_kmh": 60, "moves": moves}, {"enter_s": 400 + wait_s, "speed_kmh": 120}]
+        return outcome(trains, ["broken_rail:at_s=120,position_m=950"], {"ballast": 0.012})
+
+    assert (stands_for(500), stands_for(800)) == ((False, None), (True, "rail_broken_unwatched"))
+
+
+def test_a_follower_that_is_hidden_for_as_long_as_it_shunts_is_never_seen():
+    trains = [{"speed_kmh": 60, "length_m": 100}, {"enter_s": 75, "speed_kmh": 20}]
+    assert outcome(trains, ["lost_shunt:at_m=-50,approach=a"], {}) == (True, "train_never_shunts")
+    assert outcome(trains, ["lost_shunt:at_m=-115,approach=a"], {}) == (False, None)
+
+
+def test_a_failure_that_the_fault_did_not_cause_is_not_excused():
+    short_site = {"settings": {"track.approach_length_m": 800}}
+    assert outcome([{"speed_kmh": 120}], ["magnitude_error:at_s=1,shape=ramp,size=0.001"], short_site) == (
+        True,
+        None,
+    )
 
 
 def test_a_weak_controller_is_not_excused_by_a_fault_that_resembles_a_blind_spot():

@@ -152,7 +152,7 @@ def test_the_search_finds_a_planted_weakness(tmp_path):
     found = api.search(60, overrides=WEAK, kinds=["lost_shunt", "stray_short", "source_drift"], out=tmp_path)
     assert (found.result.wrong_side, found.scenario["faults"][0]["kind"]) == (True, "lost_shunt")
     assert api.run(tmp_path / "worst.toml").to_json()["warnings"] == found.result.to_json()["warnings"]
-    assert api.run(tmp_path / "worst.toml", overrides={"controller.lost_train_timeout_s": 600}).passed
+    assert api.run(tmp_path / "worst.toml", overrides={"controller.lost_train_timeout_s": 86_400}).passed
 
 
 def test_the_search_finds_nothing_below_30_s_in_the_real_controller():

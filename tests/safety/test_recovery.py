@@ -86,10 +86,26 @@ def test_neither_forgets_a_lost_train(operator):
     assert broken_rules(result) == []
 
 
-def test_a_train_that_vanishes_is_waited_for():
+def test_a_train_that_vanishes_going_away_is_waited_for_ten_minutes():
     result = run([{"speed_kmh": 60}], ["lost_shunt:at_m=-800"], duration_s=800)
     assert codes(result) == ["train_vanished"]
     assert result.warnings[-1].off_s - result.faults[0].t_s == pytest.approx(600 + 17, abs=0.3)
+
+
+def test_one_that_vanishes_on_its_way_or_on_the_island_is_waited_for_however_slow():
+    assert broken_rules(run([{"speed_kmh": 5}], ["lost_shunt:at_m=1100"], duration_s=950)) == []
+    railcar = {"speed_kmh": 40, "length_m": 20, "moves": [{"stop_at_m": -25}, {"after_s": 700, "to_kmh": 60}]}
+    assert broken_rules(run([railcar], ["island_stuck_clear:at_s=170"])) == []
+
+
+def test_a_restart_just_behind_a_train_does_not_lose_it():
+    result = run([{}], ["reset:at_m=-250"])
+    assert (codes(result), lights_on(result, 130)) == ([], False)
+
+
+def test_a_lost_frame_just_after_entry_is_ridden_out():
+    result = run([{"speed_kmh": 120}], ["link_deletion:at_m=1187,duration_s=0.1,size=100"])
+    assert (codes(result), result.trains[0].warning_s > 34) == ([], True)
 
 
 def test_a_lost_train_is_accounted_for_when_it_passes_the_crossing():
@@ -137,7 +153,8 @@ def test_a_rail_that_breaks_under_a_train_is_found_when_the_train_has_gone():
 def test_a_cloudburst_closes_the_road_only_until_drift_could_explain_it():
     result = run(faults=["flooded_ballast:size=0.044,shape=ramp,ramp_s=10"], ballast=0.04, duration_s=400)
     assert set(codes(result)) == {"clear_track_changed"}
-    assert 200 < result.warnings[1].off_s < 300
+    # |Z| falls by 8.6 %, of which 0.5 % is tolerated at once, and the rest at 0.03 % a second.
+    assert result.warnings[1].off_s == pytest.approx(20 + 8.1 / 0.03 + REOPENING_S, abs=10)
 
 
 def test_a_short_left_behind_a_train_is_not_taken_for_a_second_train_standing_there():
