@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from hil.config.site import Site, load_site, site_files
 from hil.errors import BadInputError, BenchError
@@ -139,7 +139,10 @@ def bench(
     faults: Iterable[FaultLike] = (),
     seed: int | None = None,
     speed: float = 1.0,
+    stream: Literal["samples", "phasors"] | None = None,
     baud: int | None = None,
+    link_id: int = 1,
+    wait_s: float = 20.0,
     out: str | Path | None = None,
 ) -> Result:
     """Play a scenario to the controller on a port, and judge it. A dead link raises BenchError."""
@@ -151,7 +154,10 @@ def bench(
 
     simulation = Simulation(load_setup(scenario, site, overrides, faults, seed))
     folder = _folder(out, simulation.setup.files)
-    return _saved(bench_simulation(simulation, LinkOptions(port, baud), speed, None, Operator()), folder)
+    return _saved(
+        bench_simulation(simulation, LinkOptions(port, baud, link_id, wait_s), speed, stream, Operator()),
+        folder,
+    )
 
 
 def control(
@@ -160,7 +166,10 @@ def control(
     site: SiteLike = "default",
     overrides: Overrides = (),
     duration_s: float | None = None,
+    text: bool = False,
     baud: int | None = None,
+    link_id: int = 1,
+    wait_s: float = 20.0,
     record: str | Path | None = None,
     out: str | Path | None = None,
 ) -> Result:
@@ -170,7 +179,15 @@ def control(
     loaded = load_site(site, overrides)
     folder = _folder(out, site_files(site, loaded))
     result = controlling.control(
-        port, loaded, duration_s=duration_s, baud=baud, record=record, traced=folder is not None
+        port,
+        loaded,
+        duration_s=duration_s,
+        text=text,
+        baud=baud,
+        link_id=link_id,
+        wait_s=wait_s,
+        record=record,
+        traced=folder is not None,
     )
     return _saved(result, folder)
 

@@ -4,21 +4,20 @@ A wrong-side failure is put down to a blind spot only if the simulation's truth 
 for every train that was let down. The same run without its faults must be safe.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from firmware_py.signals import cycles
+from hil.campaign.let_down import STEP_S, LetDown, trains_let_down
 from hil.commissioning import BALLAST_MARGIN, commission
 from hil.config.site import Site
-from hil.judge.periods import gaps, periods_when
 from hil.judge.result import Result
 from hil.running import run_simulation
 from hil.simulation import Simulation
 from signal_gen.faults.model import Injection
 from signal_gen.line import seen_through
-from signal_gen.trains import Train
 
 # The controller confirms a change in three cycles, and must have the lights on within this time.
 REACTION_S = 0.5
@@ -29,60 +28,8 @@ STANDING_MS = 2.0
 FEED_ZONE_M = 12.0
 END_ZONE_M = 50.0
 LOCKED_HZ = 0.05
-_STEP_S = 0.01
 # Twofold an hour at its steepest, and once more for the real drift, which may hide part of a break.
 _WEATHER_PER_S = 5e-4
-
-
-class LetDown(NamedTuple):
-    """A train that got too little warning, or met an open road."""
-
-    simulation: Simulation
-    train: Train
-    entry_s: float
-    arrival_s: float
-    cleared_s: float
-
-    def faults(self, *names: str) -> list[Injection]:
-        """Those of these kinds that strike the approach by which the train comes to the road."""
-        found = self.simulation.injections
-        return [each for each in found if each.kind.name in names and self.approach in each.approaches]
-
-    @property
-    def side(self) -> int:
-        """A train that has passed the road and backs onto it comes from its far side."""
-        backing = self.train.motion.position_m(self.arrival_s) > 1
-        return 1 - self.train.side if backing else self.train.side
-
-    @property
-    def approach(self) -> int:
-        return self.train.track * self.simulation.layout.approaches_per_track + self.side
-
-    def axle_m(self, train: Train, time_s: np.ndarray) -> np.ndarray:
-        """Where a train's nearest axle is on that approach; NaN where it has none."""
-        axle_m = train.nearest_axle_m(self.simulation.layout, self.side, train.motion.position_m(time_s))
-        return axle_m if train.track == self.train.track else np.full_like(axle_m, np.nan)
-
-    def nearest_axle_m(self, time_s: np.ndarray) -> np.ndarray:
-        return np.asarray(np.fmin.reduce([self.axle_m(train, time_s) for train in self.simulation.trains]))
-
-    def speed_ms(self, time_s: float) -> float:
-        before_m, after_m = self.train.motion.position_m([time_s - _STEP_S, time_s + _STEP_S])
-        return float(after_m - before_m) / (2 * _STEP_S)
-
-    def shunting(self, time_s: np.ndarray) -> np.ndarray:
-        present = np.ones(len(time_s), bool)
-        for each in self.faults("lost_shunt", "flickering_shunt"):
-            off = each.kind.name == "lost_shunt" or (time_s - each.onset_s) * each.size % 1 < 0.5
-            present &= ~((each.strength(time_s) >= 1) & off)
-        return present
-
-    def shunt_lost_s(self) -> float | None:
-        """When the train last lost a shunt that it had had, before it cleared the road."""
-        time_s = np.arange(self.entry_s, min(self.cleared_s, self.simulation.duration_s), _STEP_S)
-        shunting = self.shunting(time_s)
-        losses_s = time_s[1:][shunting[:-1] & ~shunting[1:]]
-        return float(losses_s[-1]) if len(losses_s) else None
 
 
 class BlindSpot(NamedTuple):
@@ -93,9 +40,9 @@ class BlindSpot(NamedTuple):
 
 def _never_shunts(case: LetDown) -> bool:
     too_late_s = case.arrival_s - case.simulation.site.rules.min_warning_s - REACTION_S
-    time_s = np.arange(case.entry_s + _STEP_S / 2, too_late_s, _STEP_S)
+    time_s = np.arange(case.entry_s + STEP_S / 2, too_late_s, STEP_S)
     visible = case.shunting(time_s) & (case.axle_m(case.train, time_s) <= case.nearest_axle_m(time_s))
-    return bool(case.faults("lost_shunt", "flickering_shunt")) and visible.sum() * _STEP_S < SHORTEST_SHUNT_S
+    return bool(case.faults("lost_shunt", "flickering_shunt")) and visible.sum() * STEP_S < SHORTEST_SHUNT_S
 
 
 def _reads_like_sound_track(site: Site, ballast_s_km: float, broken: Injection, unwatched_s: float) -> bool:
@@ -224,7 +171,7 @@ def blind_spot(simulation: Simulation, result: Result) -> str | None:
     """The blind spot that explains a wrong-side failure, if every train let down has one."""
     names = [
         next((spot.name for spot in BLIND_SPOTS if spot.applies(case)), None)
-        for case in _let_down(simulation, result)
+        for case in trains_let_down(simulation, result)
     ]
     if not names or None in names:
         return None
@@ -232,18 +179,3 @@ def blind_spot(simulation: Simulation, result: Result) -> str | None:
         scenario=simulation.setup.scenario.model_copy(update={"faults": []})
     )
     return None if run_simulation(Simulation(faultless)).wrong_side else names[0]
-
-
-def _let_down(simulation: Simulation, result: Result) -> Iterator[LetDown]:
-    closed = periods_when(result.record.outputs, lambda outputs: outputs.lights and outputs.lower_barriers)
-    warnings_s = {(each.arrival_s, each.track): each.warning_s for each in result.trains}
-    for train in simulation.trains:
-        for arrival_s, cleared_s in train.on_road(simulation.layout):
-            if arrival_s >= simulation.duration_s:
-                continue
-            short = warnings_s[arrival_s, train.track + 1] <= simulation.site.rules.min_warning_s
-            if short or gaps(closed, arrival_s, min(cleared_s, simulation.duration_s)):
-                entry_s = max(
-                    start_s for start_s, _ in train.on_circuits(simulation.layout) if start_s <= arrival_s
-                )
-                yield LetDown(simulation, train, entry_s, arrival_s, cleared_s)

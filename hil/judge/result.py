@@ -33,7 +33,7 @@ class Rule:
 
 
 @dataclass(frozen=True)
-class Warning:
+class WarningPeriod:
     """A period with the road lights on. `off_s` is None if they were on at the end."""
 
     on_s: float
@@ -62,7 +62,7 @@ class Result:
     """The verdict on one run, with everything that led to it."""
 
     rules: list[Rule]
-    warnings: list[Warning]
+    warnings: list[WarningPeriod]
     trains: list[Arrival]
     faults: list[ReportedFault]
     notes: list[str]

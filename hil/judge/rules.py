@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 
 from hil.judge.periods import gaps, merged, period_at, periods_when, total_s
-from hil.judge.result import Arrival, Comparison, ReportedFault, Result, Rule, Warning
+from hil.judge.result import Arrival, Comparison, ReportedFault, Result, Rule, WarningPeriod
 from hil.record import RunRecord
 from hil.traffic.figures import traffic_figures
 from hil.truth import Passage
@@ -133,7 +133,7 @@ class _Judge:
                 "",
             ),
         ]
-        warnings = [Warning(on_s, None if math.isinf(off_s) else off_s) for on_s, off_s in self.lights]
+        warnings = [WarningPeriod(on_s, None if math.isinf(off_s) else off_s) for on_s, off_s in self.lights]
         trains = [
             Arrival(
                 each.arrival_s,

@@ -1,26 +1,20 @@
 """The `bench` role: drive someone else's controller, and judge it by its outputs alone."""
 
 import itertools
-from collections.abc import Iterable, Sequence
-from pathlib import Path
-from typing import Any
+from collections.abc import Sequence
 
 from firmware_py.signals import CYCLE_S, Fault, Outputs
 from firmware_py.wire.sender import VALID_CYCLES
-from hil.config.fault import FaultLike
-from hil.config.scenario import load_setup
-from hil.config.schema import Overrides
-from hil.config.site import Site
 from hil.errors import BadInputError, BenchError
 from hil.faults.link import UNPLUG
 from hil.judge.result import Result
 from hil.judge.rules import judge
 from hil.link.front_end import Commentary
 from hil.link.operator import Operator
-from hil.link.options import DEFAULT_WAIT_S, LinkOptions
+from hil.link.options import LinkOptions
 from hil.link.player import Player
 from hil.link.programme import check_playable, simulated
-from hil.link.streams import DEFAULT_ID, Stream
+from hil.link.streams import Stream
 from hil.record import RunRecord
 from hil.simulation import Simulation
 
@@ -30,28 +24,6 @@ _UNANSWERED_CYCLES = 20
 # A pause this long in the stream may make a sound controller raise a link fault.
 _UNFAIR_GAP_S = 0.33
 _NOT_SOUND = Fault("not_sound", "the controller withdrew the driver's signal, so it has found a fault")
-
-
-def bench(
-    port: str,
-    scenario: str | Path | dict[str, Any] = "demo",
-    *,
-    site: Site | str | Path | None = None,
-    overrides: Overrides = (),
-    faults: Iterable[FaultLike] = (),
-    seed: int | None = None,
-    speed: float = 1.0,
-    stream: Stream | None = None,
-    baud: int | None = None,
-    link_id: int = DEFAULT_ID,
-    wait_s: float = DEFAULT_WAIT_S,
-    operator: Operator | None = None,
-) -> Result:
-    """Play a scenario to the controller on a port, and judge it. A dead link raises BenchError."""
-    simulation = Simulation(load_setup(scenario, site, overrides, faults, seed))
-    return bench_simulation(
-        simulation, LinkOptions(port, baud, link_id, wait_s), speed, stream, operator or Operator()
-    )
 
 
 def bench_simulation(

@@ -7,7 +7,6 @@ from firmware_py.demodulation import Phasors
 from firmware_py.signals import CYCLES_PER_S, Inputs, Outputs
 from hil.commissioning import commission
 from hil.config.fault import FaultLike, parse_faults
-from hil.config.schema import Overrides
 from hil.config.site import Site
 from hil.errors import BadInputError
 from hil.faults.controller import BenchedController
@@ -19,29 +18,11 @@ from hil.record import Recorder
 from hil.recordings.carrier import CarrierWatch
 from hil.recordings.caveats import remarks, unchecked
 from hil.recordings.expectation import compare, load_expected
-from hil.recordings.options import ReadOptions
 from hil.recordings.outcome import restore
-from hil.recordings.recording import MIN_DURATION_S, Block, Files, Recording
+from hil.recordings.recording import MIN_DURATION_S, Block, Recording
 from hil.recordings.rig import ReplayRig
 from hil.truth import InputWatcher
 from signal_gen.faults.model import Injection
-
-
-def replay(
-    files: Files,
-    site: Site | str | Path | None = None,
-    overrides: Overrides = (),
-    faults: Iterable[FaultLike] = (),
-    options: ReadOptions | None = None,
-    expect: str | Path | None = None,
-    traced: bool = False,
-) -> Result:
-    """Run the controller on a WAV, FLAC, SigMF or CSV recording, and judge it.
-
-    `faults` are injected into the recording. With `expect`, the file of an earlier result, different decisions
-    break a rule. `traced` keeps what the controller saw, which a report needs.
-    """
-    return replay_recording(Recording(files, site, overrides, options), faults, expect, traced)
 
 
 def replay_recording(
@@ -51,6 +32,7 @@ def replay_recording(
     traced: bool = False,
     progress: Callable[[float], None] = lambda share: None,
 ) -> Result:
+    """`faults` are injected into the recording. With `expect`, an earlier result, other decisions break a rule."""
     site, source, own = recording.site, recording.source, recording.own
     expected = load_expected(Path(expect)) if expect else None
     added = _added_faults(faults, site)

@@ -13,6 +13,7 @@ from firmware_py.signals import SAFE_OUTPUTS, Fault, Feedback, Inputs, cycles, l
 from hil.commissioning import commission
 from hil.config.site import load_site
 from signal_gen.barriers import RoadEquipment
+from tests.helpers import UNDERSAMPLED
 
 SITE = load_site()
 CLEAR_OHM = complex(SITE.line().clear_ohm(0.05))
@@ -171,3 +172,17 @@ def test_a_clear_track_curve_that_turns_is_cut_into_rising_pieces():
 
 def test_durations_round_up_to_whole_cycles():
     assert [cycles(duration_s) for duration_s in (0, 0.3, 0.31, 13)] == [0, 3, 4, 130]
+
+
+@pytest.mark.parametrize(("hum_volts", "share"), [(0.0, 0.0), (0.01, 1.0)])
+def test_the_speed_allows_for_as_much_hum_as_the_clear_track_has_shown(hum_volts, share):
+    site = load_site("default", UNDERSAMPLED)
+    bench = Bench(site, complex(site.line().clear_ohm(0.05)))
+    for cycle in range(60):
+        on_track_ohm = (
+            site.line().clear_ohm(0.05) if cycle < 50 else site.line().shunted_ohm(0.05, 1200, 0.03)
+        )
+        amps = 5 / (complex(on_track_ohm) + 10) - hum_volts * cmath.exp(0.6j * cycle) / 10
+        bench.step(bench.inputs(volts=[5 - 10 * amps] * 2, amps=[amps] * 2))
+    sighting = bench.controller.approaches[0].tracker.sighting
+    assert (sighting.wobble_m / sighting.hum_m, sighting.hum_m > 5) == (share, True)

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
+from hil.api import bench
 from hil.config.scenario import load_setup
 from hil.errors import BadInputError, BenchError
-from hil.link.benching import bench
 from hil.running import run_simulation
 from hil.simulation import Simulation
 from tests.helpers import broken_rules, codes, lights_on

@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hil.api import replay
 from hil.errors import BadInputError
 from hil.recordings import time_base
 from hil.recordings.options import ReadOptions
 from hil.recordings.recording import Recording
-from hil.recordings.replay import replay
 from tests.helpers import codes, lights_on
 from tests.recordings.material import ONE, SAMPLES_HEADER, csv_lines, noted, samples, write_lines
 

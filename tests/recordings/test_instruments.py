@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 import soundfile
 
+from hil.api import replay
 from hil.errors import BadInputError
 from hil.recordings.inspection import inspect
 from hil.recordings.options import ReadOptions
-from hil.recordings.replay import replay
 from tests.recordings.material import LOG_HEADER, ONE, SITE, csv_lines, fractions, log, samples, write_lines
 
 CAPTURE = (samples(0.02, 50_000, speed_kmh=0, noise=1)[:, :3] * [1, 1, 10] - [0.01, 0, 0]).tolist()

@@ -11,13 +11,13 @@ import pytest
 import sigmf
 
 from firmware_py.signals import SAFE_OUTPUTS, Fault, Feedback, Inputs, lost_cycle
+from hil.api import replay
 from hil.errors import BadInputError
 from hil.recordings import cycles
 from hil.recordings.cycles import CycleWriter
 from hil.recordings.options import ReadOptions
 from hil.recordings.recorded_run import run_recorded
 from hil.recordings.recording import Recording
-from hil.recordings.replay import replay
 from hil.running import run_simulation
 from tests.helpers import codes, simulation
 from tests.recordings.material import ONE, SITE, decisions, fractions, noted, samples
@@ -84,7 +84,7 @@ def test_a_sigmf_brings_its_site_and_its_calibration(tmp_path, mode):
     rails = {"resistance_factor": 1.3, "inductance_factor": 1.1}
     recorded = run_recorded(short_run(mode=mode, settings=settings, rails=rails), tmp_path / "run.sigmf")
     calibration.unlink()
-    replayed = replay(tmp_path / "run.sigmf-data", traced=True)
+    replayed = replay(tmp_path / "run.sigmf-data", out=tmp_path)
     assert decisions(replayed) == decisions(recorded)
     assert codes(replayed) == []
     assert str(tmp_path) not in (tmp_path / "run.sigmf-meta").read_text()
@@ -100,7 +100,7 @@ def test_wav_and_csv_replay_too(tmp_path, name, site):
     )
     assert noted(recorded, "took the sampled path")
     assert noted(recorded, "do not show lamp_failure")
-    assert decisions(replay(tmp_path / name, site, slow)) == decisions(recorded)
+    assert decisions(replay(tmp_path / name, site=site, overrides=slow)) == decisions(recorded)
 
 
 @pytest.mark.parametrize(("mode", "rows"), [("sampled", 16_000), ("fast", 20)])

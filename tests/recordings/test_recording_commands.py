@@ -6,11 +6,12 @@ from pathlib import Path
 
 import pytest
 
+from hil.api import replay
 from hil.errors import BadInputError
 from hil.recordings.options import parse_options
 from hil.recordings.recorded_run import run_recorded
 from hil.recordings.recording import Recording
-from hil.recordings.replay import replay, replay_recording
+from hil.recordings.replay import replay_recording
 from tests.helpers import lxbench, lxbench_json, simulation
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -106,7 +107,7 @@ def test_progress_rises_to_the_whole(tmp_path):
 def test_a_replay_imports_no_heavy_library():
     script = f"""
 import sys
-from hil.recordings.replay import replay
+from hil.api import replay
 replay({str(LOG)!r})
 print([name for name in ("scipy", "matplotlib", "soundfile") if name in sys.modules])
 """

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 import soundfile
 
+from hil.api import replay
 from hil.errors import BadInputError
 from hil.recordings.options import ReadOptions
 from hil.recordings.recording import open_source
-from hil.recordings.replay import replay
 from hil.recordings.source import Pick
 from tests.helpers import codes, lights_on
 from tests.recordings.material import ONE, SITE, arrival_s, decisions, fractions, noted, samples
@@ -111,7 +111,7 @@ def test_bad_samples_close_the_road(wav, quiet, channels, value, code):
 def test_one_dead_track_of_two_is_no_train(wav, quiet):
     channels = np.hstack([quiet, quiet])
     channels[16 * 8000 :, 5:] = 0
-    result = replay(wav(channels), "double-track")
+    result = replay(wav(channels), site="double-track")
     assert set(codes(result)) == {"no_carrier"}
     assert result.trains == []
 
