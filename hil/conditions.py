@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 from hil.calibration.rails import stored_rails
 from hil.config.scenario import Setup
-from hil.config.site import Rules
+from hil.config.site import Rules, Site
 from hil.truth import Passage
+from signal_gen.line import Line
 from signal_gen.motion import Interval
 from signal_gen.trains import Layout, Train
 from signal_gen.weather import MAINS_TOLERANCE_HZ
@@ -43,7 +44,9 @@ def _steady_kmh(train: Train, visit: Interval) -> float | None:
     return None if any(stretch.acceleration_ms2 for stretch in during) else abs(during[0].speed_ms) * 3.6
 
 
-def departures_from_normal(setup: Setup, trains: Sequence[Train], ballast_s_km: float) -> list[str]:
+def departures_from_normal(
+    setup: Setup, trains: Sequence[Train], lines: Sequence[Line], ballast_s_km: float
+) -> list[str]:
     """Why the controller may report a fault here, injected faults apart. Empty in normal conditions."""
     site, weather = setup.site, setup.scenario.weather
     mains_error_hz = abs((weather.mains_hz or site.front_end.mains_hz) - site.front_end.mains_hz)
@@ -54,7 +57,7 @@ def departures_from_normal(setup: Setup, trains: Sequence[Train], ballast_s_km: 
         "ballast drifting more than twofold an hour": not 0.5 <= weather.ballast_factor_per_hour <= 2,
         "more noise or interference than the site's": max(weather.noise_factor, weather.mains_factor) > 1,
         "mains off its frequency": mains_error_hz > MAINS_TOLERANCE_HZ * _SLACK,
-        "rails that differ from the stored characteristics": not _rails_are_known(setup),
+        "rails that differ from the stored characteristics": not _rails_are_known(site, lines),
         "a shunt above the site's maximum": any(
             train.shunt_ohm > site.track.max_shunt_ohm for train in trains
         ),
@@ -65,13 +68,13 @@ def departures_from_normal(setup: Setup, trains: Sequence[Train], ballast_s_km: 
     return [reason for reason, applies in checks.items() if applies]
 
 
-def _rails_are_known(setup: Setup) -> bool:
+def _rails_are_known(site: Site, lines: Sequence[Line]) -> bool:
     """The model's rails must match exactly; calibrated ones, as well as a calibration can."""
-    rails, calibrated = setup.scenario.rails, bool(setup.site.track.calibration)
+    calibrated = bool(site.track.calibration)
     return all(
-        abs(line.resistance_factor / rails.resistance_factor - 1) <= _CALIBRATED_RESISTANCE * calibrated
-        and abs(line.inductance_factor / rails.inductance_factor - 1) <= _CALIBRATED_INDUCTANCE * calibrated
-        for line in stored_rails(setup.site).lines
+        abs(stored.resistance_factor / real.resistance_factor - 1) <= _CALIBRATED_RESISTANCE * calibrated
+        and abs(stored.inductance_factor / real.inductance_factor - 1) <= _CALIBRATED_INDUCTANCE * calibrated
+        for stored, real in zip(stored_rails(site).lines, lines, strict=True)
     )
 
 

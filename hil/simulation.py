@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from firmware_py.demodulation import Phasors
 from firmware_py.settings import FrozenCheck
 from firmware_py.signals import CYCLES_PER_S, cycles
+from hil.calibration.rails import stored_rails
 from hil.commissioning import demodulator, hardware, normal_mains
 from hil.conditions import departures_from_normal, passages
 from hil.config.fault import MAX_DURATION_S
@@ -55,9 +56,10 @@ class Simulation:
         self.ballast = Ballast(
             weather.ballast_s_km or sum(limits_s_km) / 2, weather.ballast_factor_per_hour, limits_s_km
         )
-        lines = [site.line(**scenario.rails.model_dump())] * site.wiring.approaches
-        self._world = World(self.layout, lines, self.ballast, self.trains, self.injections)
-        self._abnormal = departures_from_normal(setup, self.trains, self.ballast.start_s_km)
+        factors = scenario.rails.model_dump(exclude_none=True)
+        self.lines = [dataclasses.replace(line, **factors) for line in stored_rails(site).lines]
+        self._world = World(self.layout, self.lines, self.ballast, self.trains, self.injections)
+        self._abnormal = departures_from_normal(setup, self.trains, self.lines, self.ballast.start_s_km)
         built = hardware(site)
         self._hardware = dataclasses.replace(
             built,
@@ -115,6 +117,13 @@ class Simulation:
 
     def notes(self) -> list[str]:
         notes = [f"Outside normal conditions: {'; '.join(self._abnormal)}."] if self._abnormal else []
+        if late := sum(
+            bool(stays := train.on_road(self.layout)) and stays[0][0] >= self.duration_s
+            for train in self.trains
+        ):
+            notes.append(
+                f"{late} train(s) had not reached the road when the run ended at {self.duration_s:g} s."
+            )
         return notes + [
             f"The fault {each.kind.name} at {each.onset_s:g} s never began: the run ended at {self.duration_s:g} s."
             for each in self.injections

@@ -12,7 +12,6 @@ import numpy as np
 from firmware_py.signals import cycles
 from hil.campaign.let_down import STEP_S, LetDown, trains_let_down
 from hil.commissioning import BALLAST_MARGIN, commission
-from hil.config.site import Site
 from hil.judge.result import Result
 from hil.running import run_simulation
 from hil.simulation import Simulation
@@ -45,9 +44,12 @@ def _never_shunts(case: LetDown) -> bool:
     return bool(case.faults("lost_shunt", "flickering_shunt")) and visible.sum() * STEP_S < SHORTEST_SHUNT_S
 
 
-def _reads_like_sound_track(site: Site, ballast_s_km: float, broken: Injection, unwatched_s: float) -> bool:
+def _reads_like_sound_track(
+    case: LetDown, ballast_s_km: float, broken: Injection, unwatched_s: float
+) -> bool:
     """Whether some ballast that could have come in that time gives a sound track this broken one's reading."""
-    line, front_end, options = site.line(), site.front_end, site.controller
+    site = case.simulation.site
+    line, front_end, options = case.simulation.lines[case.approach], site.front_end, site.controller
     wave, place_m = line.wave(ballast_s_km), broken.position_m
     broken_ohm = seen_through(
         wave, place_m, broken.size + seen_through(wave, line.length_m - place_m, line.end_ohm)
@@ -76,9 +78,7 @@ def _broken_unwatched(case: LetDown) -> bool:
         restarted = any(broken.onset_s <= start_s + REACTION_S < case.arrival_s for start_s in starts_s)
         ballast_s_km = float(simulation.ballast.at(np.array(next_s)))
         unwatched_s = np.inf if restarted else next_s - last_s
-        if broken.end_s > case.entry_s and _reads_like_sound_track(
-            simulation.site, ballast_s_km, broken, unwatched_s
-        ):
+        if broken.end_s > case.entry_s and _reads_like_sound_track(case, ballast_s_km, broken, unwatched_s):
             return True
     return False
 
@@ -123,7 +123,7 @@ def _mimics_a_slower_train(case: LetDown) -> bool:
     ballast_s_km = float(simulation.ballast.at(np.array(too_late_s))) * np.array([[0.8], [1.25]])
     positions_m = np.linspace(1, site.track.approach_length_m, 600)
     shunts_ohm = np.array([0, site.track.max_shunt_ohm])[:, None, None]
-    curves_ohm = site.line().shunted_ohm(ballast_s_km, positions_m, shunts_ohm).reshape(4, -1)
+    curves_ohm = simulation.lines[approach].shunted_ohm(ballast_s_km, positions_m, shunts_ohm).reshape(4, -1)
     phases_deg = [
         np.interp(np.abs(readings_ohm), np.abs(each), np.angle(each, deg=True)) for each in curves_ohm
     ]

@@ -19,17 +19,17 @@ HEADINGS = (
     "Fault",
     "Runs",
     "Seen",
-    "Median s",
-    "Longest s",
-    "Warning s",
-    "Lost s",
+    "Median",
+    "Longest",
+    "Warning",
+    "Lost",
     "Wrong",
     "Blind",
     "Detected by",
 )
 _KEY = (
-    "Seen: runs with a fault reported. Median, Longest: from onset to report. Warning: the shortest.\n"
-    "Lost: mean road time lost. Wrong: wrong-side failures. Blind: in a declared blind spot."
+    "Times are in seconds. Seen: runs with a fault reported. Median, Longest: from onset to report. "
+    "Warning: the shortest. Lost: mean road time lost. Wrong: wrong-side failures. Blind: in a declared blind spot."
 )
 _LISTED_FAILURES = 10
 
@@ -54,20 +54,20 @@ def mode_cells(mode: FailureMode, most_checks: int = 99) -> list[str]:
 
 
 def summary_lines(result: CampaignResult) -> list[str]:
+    faulty = sum(bool(each.faults) for each in result.outcomes)
     return [
         f"Wrong-side failures: {result.wrong_side} in {result.runs} runs; at {CONFIDENCE:.0%} confidence, the "
         f"rate is below {result.wrong_side_bound:.2g} for each run with a fault",
-        f"False alarms: {result.false_alarms} in {sum(not each.faults for each in result.outcomes)} healthy runs",
+        f"False alarms: {result.false_alarms} in {result.runs - faulty} healthy runs and before any onset",
         f"Other rules broken: {len(result.failures) - result.wrong_side} runs",
     ]
 
 
 def print_campaign(result: CampaignResult, folder: Path | None) -> None:
-    from hil.output.terminal import print_table, print_verdict
+    from hil.output.terminal import console, print_table, print_verdict
 
     print_table(HEADINGS, (mode_cells(mode, 2) for mode in result.failure_modes()), numeric=range(1, 9))
-    print(f"\n{_KEY}\n")
-    print("\n".join(summary_lines(result) + result.notes))
+    console().print("\n".join([f"\n{_KEY}\n", *summary_lines(result), *result.notes]))
     print("\nDeclared blind spots, counted apart:")
     print_table(
         ("", "", ""),

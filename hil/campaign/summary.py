@@ -58,7 +58,7 @@ class CampaignResult:
 
     @property
     def false_alarms(self) -> int:
-        return sum(not each.faults and each.detected_by is not None for each in self.outcomes)
+        return sum("false_alarms" in each.broken_rules for each in self.outcomes)
 
     @property
     def failures(self) -> list[Outcome]:

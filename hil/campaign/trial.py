@@ -1,11 +1,12 @@
 """One run of a campaign, and the few figures that are kept of it."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from hil.campaign.blind_spots import blind_spot
+from hil.campaign.blind_spots import REACTION_S, blind_spot
 from hil.campaign.drawing import Dice, Table, draw_scenario
 from hil.config.scenario import load_setup
 from hil.config.site import Site
@@ -73,20 +74,25 @@ def run_trial(plan: Plan, index: int) -> Outcome:
 def try_scenario(scenario: Table, index: int) -> Outcome:
     simulation = Simulation(load_setup(scenario))
     result = run_simulation(simulation)
-    first = result.faults[0] if result.faults else None
-    onset_s = min((each.onset_s for each in simulation.injections), default=None)
+    onset_s = min((each.onset_s for each in simulation.injections), default=math.inf)
+    # Until the first onset, conditions are normal. A report over a link may be stamped a little early.
+    reports = [fault for fault in result.faults if fault.t_s >= onset_s - REACTION_S]
+    first = reports[0] if reports else None
+    broken = [rule.name for rule in result.rules if not rule.passed]
+    if len(reports) < len(result.faults) and "false_alarms" not in broken:
+        broken.append("false_alarms")
     return Outcome(
         index=index,
         faults=[each.kind.name for each in simulation.injections],
         duration_s=simulation.duration_s,
         warnings_s=[round(train.warning_s, 3) for train in result.trains],
-        broken_rules=[rule.name for rule in result.rules if not rule.passed],
+        broken_rules=broken,
         wrong_side=result.wrong_side,
         blind_spot=blind_spot(simulation, result) if result.wrong_side else None,
         detected_by=first.code if first else None,
-        detection_s=round(first.t_s - onset_s, 3) if first and onset_s is not None else None,
+        detection_s=round(first.t_s - onset_s, 3) if first else None,
         road_lost_s=round(_road_lost_s(result), 3),
-        scenario=None if result.passed else scenario,
+        scenario=scenario if broken else None,
     )
 
 

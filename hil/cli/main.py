@@ -1,6 +1,5 @@
 """The `lxbench` command: its subcommands, and how errors become an exit status."""
 
-import io
 import os
 import sys
 import warnings
@@ -10,7 +9,10 @@ import typer
 
 from hil.cli import capacity, recordings, run, safety, serial_roles, site
 from hil.cli.options import print_json
+from hil.cli.streams import prepare_streams
 from hil.errors import BadInputError, BenchError
+
+_INTERRUPTED = 130
 
 app = typer.Typer(
     help="Emulate a fail-safe level-crossing controller, and test it.\n\n"
@@ -46,14 +48,18 @@ def _options(
 def main() -> None:
     # The matrices are tiny: BLAS threads would only spin, and take the cores from a campaign's workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a legacy console cannot show Ω
+    output = prepare_streams()
     warnings.formatwarning = lambda message, *_, **__: f"lxbench: {message}\n"
     try:
-        sys.exit(app(standalone_mode=False) or 0)
+        status = app(standalone_mode=False) or 0
+        if output and output.error:
+            raise BenchError(f"standard output cannot be written: {output.error.strerror}")
+        if status == _INTERRUPTED:
+            raise typer.Abort
+        sys.exit(status)
     except typer.Abort:
-        _stop(3, "interrupted")
+        resumable = sys.argv[1:2] == ["campaign"]
+        _stop(_INTERRUPTED, "interrupted" + "; with --out, the same command goes on from here" * resumable)
     except typer.TyperException as error:
         message = error.format_message()
         if message.startswith("Usage:"):

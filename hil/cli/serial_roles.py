@@ -170,7 +170,7 @@ def bench(
     out: OutOption = None,
 ) -> None:
     """Drive a controller on a port, and judge it by its outputs. A dead link is exit status 3."""
-    from hil.cli.finish import finish
+    from hil.cli.finish import finish, no_verdict_on_failure
     from hil.config.scenario import load_setup
     from hil.link.benching import bench_simulation
     from hil.link.options import LinkOptions
@@ -180,6 +180,6 @@ def bench(
     link = LinkOptions(port, baud, link_id, wait_s)
     simulation = Simulation(load_setup(scenario, site, settings or (), fault or (), seed))
     prepare_folder(out, simulation.setup.files)
-    with _attended(simulation.site) as operator:
+    with _attended(simulation.site) as operator, no_verdict_on_failure(out):
         result = bench_simulation(simulation, link, speed, cast("Stream | None", stream), operator)
     finish(result, as_json, out)

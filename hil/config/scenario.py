@@ -23,10 +23,10 @@ class Weather(Section):
 
 
 class Rails(Section):
-    """How the real track differs from the model."""
+    """How the real track differs from the model. By default it is as the site's calibration found it."""
 
-    resistance_factor: float = Field(default=1, ge=0.1, le=10)
-    inductance_factor: float = Field(default=1, ge=0.1, le=10)
+    resistance_factor: float | None = Field(default=None, ge=0.1, le=10)
+    inductance_factor: float | None = Field(default=None, ge=0.1, le=10)
 
 
 class Move(Section):

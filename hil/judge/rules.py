@@ -149,9 +149,10 @@ class _Judge:
         lit = period_at(self.lights, passage.arrival_s)
         return passage.arrival_s - lit[0] if lit else 0.0
 
-    def warned_from_the_start(self, passage: Passage) -> bool:
+    def too_early(self, passage: Passage) -> bool:
+        """It came too soon after the start for a full warning, and the lights were on throughout."""
         lit = period_at(self.lights, passage.arrival_s)
-        return lit is not None and lit[0] == 0
+        return lit is not None and lit[0] == 0 and passage.arrival_s <= self.limits.min_warning_s
 
     def excused(self, time_s: float) -> bool:
         """The barriers had failed, and the driver was being told so."""
@@ -159,7 +160,12 @@ class _Judge:
 
     def shortest_warnings(self) -> Iterator[Measurement]:
         for each in self.passages:
-            if self.warned_from_the_start(each) and each.arrival_s <= self.limits.min_warning_s:
+            if self.too_early(each) and each.arrival_s == 0 and each.cleared_s >= self.end_s:
+                self.notes.append(
+                    "The island was occupied from start to end, so no warning could be judged. A dead island "
+                    "input reads like that too."
+                )
+            elif self.too_early(each):
                 self.notes.append(
                     f"The train at {each.arrival_s:.1f} s came too soon after the start for its warning "
                     "to be judged; the lights were on throughout."
@@ -185,7 +191,7 @@ class _Judge:
         for each in self.passages:
             stay = each.arrival_s, min(each.cleared_s, self.end_s)
             open_road = gaps(self.lights, *stay)
-            if not (self.warned_from_the_start(each) and each.arrival_s <= self.limits.min_warning_s):
+            if not self.too_early(each):
                 open_road += gaps(self.lowering, *stay)
             yield total_s(merged(open_road)), min(open_road, default=stay)[0]
 
@@ -218,8 +224,7 @@ class _Judge:
         for each in self.passages:
             down = period_at(self.down, each.arrival_s)
             down_s = each.arrival_s - down[0] if down else 0.0
-            early = self.warned_from_the_start(each) and each.arrival_s <= self.limits.min_warning_s
-            if down_s >= needed_s or not (early or self.excused(each.arrival_s - needed_s)):
+            if down_s >= needed_s or not (self.too_early(each) or self.excused(each.arrival_s - needed_s)):
                 yield down_s, each.arrival_s
 
     def holds(self) -> Iterator[Measurement]:

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 
 from rich.console import Console
-from rich.table import Table
 from rich.text import Text
 
 from hil.judge.result import Result
@@ -12,6 +11,7 @@ from hil.output.timeline import events, rule_cells
 from hil.traffic.figures import traffic_rows
 
 _MAX_EVENTS = 40
+_LEAST_WRAP_WIDTH, _OWN_LINE_INDENT = 24, 6
 _EVENT_STYLES = {"output": "", "train": "cyan", "injection": "magenta", "fault": "yellow"}
 
 
@@ -26,21 +26,27 @@ def console() -> Console:
 def print_table(
     headings: Sequence[str], rows: Iterable[Sequence[str | Text]], numeric: Sequence[int] = ()
 ) -> None:
-    table = Table(box=None, pad_edge=False, show_header=any(headings), header_style="bold")
-    for index, heading in enumerate(headings):
-        table.add_column(
-            heading,
-            justify="right" if index in numeric else "left",
-            no_wrap=index in numeric,
-            overflow="fold",
-        )
-    for row in rows:
-        table.add_row(*(Text(printable(cell)) if isinstance(cell, str) else cell for cell in row))
+    """Only the last column wraps. Where the others leave it no room, it goes on lines of its own."""
     terminal = console()
-    for line in terminal.render_lines(table, pad=False):
-        text = Text.assemble(*((segment.text, segment.style or "") for segment in line))
-        text.rstrip()
-        terminal.print(text)
+    table = [[Text(heading, "bold") for heading in headings]] if any(headings) else []
+    table += [[Text(printable(cell)) if isinstance(cell, str) else cell for cell in row] for row in rows]
+    table = [row + [Text()] * (len(headings) - len(row)) for row in table]
+    widths = [max((row[index].cell_len for row in table), default=0) for index in range(len(headings))]
+    gap = 2 if sum(widths[:-1]) + 2 * len(widths) < terminal.width else 1
+    indent = sum(widths[:-1]) + gap * (len(widths) - 1)
+    beside = terminal.width - indent >= min(widths[-1], _LEAST_WRAP_WIDTH)
+    margin = indent if beside else _OWN_LINE_INDENT
+    for row in table:
+        for index, cell in enumerate(row):
+            if index in numeric or index < len(row) - 1:
+                cell.align("right" if index in numeric else "left", widths[index])
+        lines = [Text(" " * gap).join([*row[:-1], Text()])]
+        for number, part in enumerate(row[-1].wrap(terminal, terminal.width - margin)):
+            lines.append(lines.pop() + part if beside and not number else Text(" " * margin) + part)
+        for line in lines:
+            line.rstrip()
+            if line:
+                terminal.print(line, soft_wrap=True)
 
 
 def print_verdict(passed: bool, remark: str = "") -> None:

@@ -84,9 +84,15 @@ class CarrierWatch:
                 f"{tone.peak * signal.full_scale:.3g} {signal.unit.upper()} on {signal.name}"
             )
             if not is_carrier(tone.frequency_hz, front_end.carrier_hz, rate_hz, rate_hz / len(survey.window)):
+                undersampled = rate_hz < 2 * front_end.carrier_hz
+                carrier = (
+                    "its true frequency, of which that is only the alias"
+                    if undersampled
+                    else f"{tone.frequency_hz:.0f}"
+                )
                 raise BadInputError(
                     f"{absent}: {found}. If that is the carrier, give --set front_end.carrier_hz="
-                    f"{tone.frequency_hz:.0f}; if the rate is not {rate_hz:g} Hz, give --rate"
+                    f"{carrier}; if the rate is not {rate_hz:g} Hz, give --rate"
                 )
             if not self._live:
                 raise BadInputError(

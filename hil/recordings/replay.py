@@ -71,6 +71,8 @@ def replay_recording(
     record.notes += [*source.notes, *remarks(recording, record, build.settings, added)]
     if record.faults and not injected and (advice := carrier.noise_note(build.settings.noise)):
         record.notes.append(advice)
+    elif record.faults and not injected and recording.content == "impedances":
+        record.notes.append("Coarse rounding causes faults too: a log needs 0.01 Ω and 0.01°, or finer.")
     reasons = unchecked(recording, recorded_feedback)
     record.notes.append(f"This recording cannot support these checks: {'; '.join(reasons.values())}.")
     record.details["unchecked"] = list(reasons)

@@ -1,6 +1,5 @@
 """One steady train over a site, for the check and the plots."""
 
-from hil.calibration.rails import stored_rails
 from hil.config.scenario import load_setup
 from hil.config.site import Site
 from hil.judge.result import Result
@@ -10,13 +9,12 @@ from hil.simulation import Simulation
 
 def steady_trial(site: Site, speed_kmh: float, ballast_s_km: float) -> Result:
     """With the poorest healthy shunt, on the rails that the site's controller believes in."""
-    track, line = site.track, stored_rails(site).lines[0]
+    track = site.track
     enter_s = 30 + site.controller.self_test_s + site.barriers.ascent_s + site.rules.hold_after_train_s
     scenario = {
         "mode": "fast",
         "duration_s": enter_s + (track.approach_length_m + 20) * 3.6 / speed_kmh,
         "weather": {"ballast_s_km": ballast_s_km},
-        "rails": {"resistance_factor": line.resistance_factor, "inductance_factor": line.inductance_factor},
         "trains": [{"enter_s": enter_s, "speed_kmh": speed_kmh, "shunt_ohm": track.max_shunt_ohm}],
     }
     return run_simulation(Simulation(load_setup(scenario, site)))

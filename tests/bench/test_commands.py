@@ -5,12 +5,14 @@ import subprocess
 import sys
 import tomllib
 import xml.etree.ElementTree as ET
+from pathlib import Path
 
 import pytest
 
 from hil import api
 from hil.config.files import builtin_names
-from tests.helpers import lxbench, lxbench_json
+from hil.output.terminal import print_table
+from tests.helpers import LXBENCH, lxbench, lxbench_json
 
 
 def test_the_demo_prints_a_timeline_each_rule_and_a_verdict():
@@ -74,6 +76,48 @@ def test_bad_input_is_exit_2_and_still_one_json_object(arguments):
     done = lxbench(*arguments, "--json")
     assert done.returncode == 2
     assert json.loads(done.stdout)["error"] in done.stderr
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs POSIX pipes and /dev/full")
+def test_a_closed_pipe_keeps_the_verdict_and_a_full_disk_is_exit_3():
+    command = [*LXBENCH, "run", "quiet", "--fast"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        process.stdout.close()
+    assert process.returncode == 0
+    with open("/dev/full", "w") as full:
+        done = subprocess.run(
+            [*command, "--json"], stdout=full, stderr=subprocess.PIPE, text=True, check=False
+        )
+    assert (done.returncode, done.stderr.count("\n")) == (3, 1)
+
+
+def test_a_narrow_terminal_breaks_no_word(capsys, monkeypatch):
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setenv("COLUMNS", "40")
+    print_table(
+        ("", "", ""),
+        [("failed_insulated_joint", "123456789", "clear_track_changed, disagreement, overspeed")],
+    )
+    assert capsys.readouterr().out.split() == [
+        "failed_insulated_joint",
+        "123456789",
+        "clear_track_changed,",
+        "disagreement,",
+        "overspeed",
+    ]
+
+
+def test_a_dead_link_leaves_no_earlier_pass_behind(tmp_path):
+    api.run("quiet", overrides={"duration_s": 1}, out=tmp_path)
+    assert lxbench("bench", "--port", "loop://", "--wait", 0.2, "--out", tmp_path).returncode == 3
+    assert "verdict" not in json.loads((tmp_path / "result.json").read_text())
+    assert ET.parse(tmp_path / "junit.xml").getroot().get("failures") == "1"
+
+
+def test_a_run_that_tested_no_train_says_so():
+    assert "1 train(s) had not reached the road" in api.run("demo", overrides={"duration_s": 20}).notes[0]
+    standing = {"mode": "fast", "trains": [{"start_m": -25, "speed_kmh": 0, "length_m": 20}]}
+    assert "occupied from start to end" in api.run(standing).notes[0]
 
 
 def test_an_output_never_replaces_an_input(tmp_path):

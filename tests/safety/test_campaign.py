@@ -14,6 +14,7 @@ import pytest
 from hil import api
 from hil.campaign.runner import make_plan
 from hil.campaign.summary import upper_bound
+from hil.campaign.trial import try_scenario
 from hil.config.scenario import load_setup
 from hil.config.site import load_site
 from hil.errors import BadInputError
@@ -125,6 +126,26 @@ def test_a_weak_site_fails_and_each_failure_can_be_run_again(tmp_path):
     assert "train_vanished" in rows["lost_shunt"]["detected_by"]
     assert ET.parse(tmp_path / "junit.xml").getroot().get("failures") == "1"
     assert json.loads((tmp_path / "result.json").read_text())["verdict"] == "fail"
+
+
+def test_a_calibrated_site_is_campaigned_on_its_own_rails(tmp_path):
+    api.calibrate(Path(EXAMPLE_FAULTS).with_name("test-shunts.csv"), out=tmp_path)
+    result = api.campaign(6, overrides={"track.calibration": str(tmp_path / "calibration.json")}, workers=1)
+    assert (result.passed, result.false_alarms) == (True, 0)
+
+
+def test_an_alarm_before_the_onset_is_a_false_alarm_and_no_detection():
+    scenario = {
+        "mode": "fast",
+        "rails": {"inductance_factor": 1.3},
+        "faults": [{"kind": "source_loss", "at_s": 20}],
+    }
+    outcome = try_scenario(scenario, 0)
+    assert (outcome.broken_rules, outcome.detected_by, outcome.scenario) == (
+        ["false_alarms"],
+        "no_carrier",
+        scenario,
+    )
 
 
 def test_pairs_are_drawn_on_request():
