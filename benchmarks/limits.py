@@ -162,7 +162,7 @@ def blind_spots() -> None:
         [
             "short takes over from a train that draws away at this speed, km/h",
             extent(
-                range(40),
+                range(45),
                 lambda kmh: run(two, [f"stray_short:at_s=75,position_m={500 + (kmh / 3.6) ** 2}"]).wrong_side,
             ),
         ]

@@ -91,8 +91,11 @@ class Channel(ABC):
     def learn(self, answer: Answer) -> None:
         """Take the ballast from an answer of this channel's own, once the track is known to be clear."""
         assert answer.clear_s_km is not None
-        driest, wettest = self._learnt_s_km = answer.clear_s_km
+        unchanged = answer.clear_s_km == self._learnt_s_km and answer.cycle == self._learnt_cycle + 1
         self._learnt_cycle = answer.cycle
+        if unchanged:
+            return
+        driest, wettest = self._learnt_s_km = answer.clear_s_km
         middle_s_km = (driest + wettest) / 2
         drawn_dry, drawn_wet = self._drawn_s_km
         fits = driest / _PAD**3 < drawn_dry <= driest and wettest <= drawn_wet < wettest * _PAD**3

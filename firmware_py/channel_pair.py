@@ -10,7 +10,7 @@ import cmath
 import numpy as np
 
 from firmware_py.channel import Answer, Channel, Fix
-from firmware_py.characteristic import Characteristic
+from firmware_py.characteristic import Characteristic, Curve
 from firmware_py.fault_log import FaultLog
 from firmware_py.magnitude import MagnitudeChannel
 from firmware_py.phase import PhaseChannel
@@ -36,7 +36,7 @@ class ChannelPair:
         self._audit_turn = index % AUDIT_CYCLES
         self._place, self._log = place, log
         self._passed_audit = True
-        self._nominal: tuple[float, np.ndarray] | None = None
+        self._nominal: tuple[float, Curve, Curve] | None = None
 
     def read(self, cycle: int, volts: complex, amps: complex) -> tuple[Answer, Answer] | None:
         """Both answers, or None if either channel cannot be trusted."""
@@ -91,8 +91,6 @@ class ChannelPair:
         """Whether the position is farther than the reading allows, which is the dangerous side."""
         if self._nominal is None or self._nominal[0] != fix.ballast_s_km:
             low, high = table.at(fix.ballast_s_km)
-            self._nominal = fix.ballast_s_km, (low + high) / 2
+            self._nominal = fix.ballast_s_km, table.positions_m.astype(float), (low + high) / 2
         nearer_m = fix.position_m - _AUDIT_TOLERANCE_M
-        return (
-            nearer_m > 0 and float(np.interp(nearer_m, table.positions_m, self._nominal[1])) > magnitude_ohm
-        )
+        return nearer_m > 0 and float(np.interp(nearer_m, *self._nominal[1:])) > magnitude_ohm

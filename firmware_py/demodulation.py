@@ -126,12 +126,15 @@ class Demodulator:
             parts = self._weights @ windows
             phasors = (parts[:, 0] + 1j * parts[:, 1]).astype(np.complex64)
             volts = phasors[:, self._volts] * self._volts_full_scale
+            if self._islands:
+                # An island with no value would only read as occupied, so it spoils its track's readings too.
+                volts[~np.isfinite(phasors[:, self._islands]).repeat(2, axis=1)] = np.nan
             amps = phasors[:, self._amps] * self._amps_full_scale
         # numpy reduces long rows far faster than rows of five, hence the two stages.
         folded = windows.reshape(count, self._fold, self._span // self._fold * channels)
         rest = (count, self._span // self._fold, channels)
-        lowest = folded.min(axis=1).reshape(rest).min(axis=1)
-        highest = folded.max(axis=1).reshape(rest).max(axis=1)
+        lowest = folded.min(axis=1).reshape(rest).transpose(1, 0, 2).copy().min(axis=0)
+        highest = folded.max(axis=1).reshape(rest).transpose(1, 0, 2).copy().max(axis=0)
         at_limit = np.maximum(highest, -lowest) >= CLIP_LEVEL
         clipped = at_limit[:, self._volts] | at_limit[:, self._amps]
         return Phasors(volts, amps, clipped, lowest[:, self._islands] > ISLAND_CLEAR_LEVEL)

@@ -33,7 +33,9 @@ class Noise:
         return self.hum_volts * (1 + magnitude_ohm / self.source_ohm) / amps
 
     def bound_ohm(self, magnitude_ohm: float, amps: float) -> float:
-        return NOISE_SIGMAS * self.sigma_ohm(magnitude_ohm, amps) + self.hum_ohm(magnitude_ohm, amps)
+        """The most that noise and hum move a reading. It is written out, as each cycle needs it three times."""
+        noise_volts = NOISE_SIGMAS * math.hypot(self.volts_sigma, self.amps_sigma * magnitude_ohm)
+        return (noise_volts + self.hum_volts * (1 + magnitude_ohm / self.source_ohm)) / amps
 
 
 @dataclass(frozen=True, slots=True)

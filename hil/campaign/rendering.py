@@ -34,7 +34,8 @@ _KEY = (
 _LISTED_FAILURES = 10
 
 
-def mode_cells(mode: FailureMode, most_checks: int = 99) -> list[str]:
+def mode_cells(mode: FailureMode) -> list[str]:
+    """The two commonest checks are named; the CSV and JSON have them all."""
     seconds = (
         mode.median_detection_s,
         mode.longest_detection_s,
@@ -49,7 +50,7 @@ def mode_cells(mode: FailureMode, most_checks: int = 99) -> list[str]:
         *("-" if value is None else f"{value:.1f}" for value in seconds),
         str(mode.wrong_side),
         str(mode.blind_spot_runs),
-        ", ".join(checks[:most_checks] + ["..."] * (len(checks) > most_checks)) or "-",
+        ", ".join(checks[:2] + ["..."] * (len(checks) > 2)) or "-",
     ]
 
 
@@ -66,7 +67,7 @@ def summary_lines(result: CampaignResult) -> list[str]:
 def print_campaign(result: CampaignResult, folder: Path | None) -> None:
     from hil.output.terminal import console, print_table, print_verdict
 
-    print_table(HEADINGS, (mode_cells(mode, 2) for mode in result.failure_modes()), numeric=range(1, 9))
+    print_table(HEADINGS, (mode_cells(mode) for mode in result.failure_modes()), numeric=range(1, 9))
     console().print("\n".join([f"\n{_KEY}\n", *summary_lines(result), *result.notes]))
     print("\nDeclared blind spots, counted apart:")
     print_table(

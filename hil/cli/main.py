@@ -1,5 +1,7 @@
 """The `lxbench` command: its subcommands, and how errors become an exit status."""
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -48,6 +50,9 @@ def _options(
 def main() -> None:
     # The matrices are tiny: BLAS threads would only spin, and take the cores from a campaign's workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and the run loop make many small objects and almost no cycles, so frequent collection only costs time.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     output = prepare_streams()
     warnings.formatwarning = lambda message, *_, **__: f"lxbench: {message}\n"
     try:

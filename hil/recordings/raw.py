@@ -1,5 +1,6 @@
 """Interleaved binary samples, as WAV and SigMF both hold them."""
 
+import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from firmware_py.signals import CYCLES_PER_S
 from hil.errors import BadInputError
 from hil.recordings.source import BLOCK_VALUES, Pick, Run, Source, numbered_channels, picked
 
@@ -48,10 +50,9 @@ class RawData(NamedTuple):
             values = np.ndarray(len(block) // 3, "<i4", b"\0" + block, strides=(3,)) & -256
         else:
             values = np.frombuffer(block, self.dtype)
+        scale = 2.0 ** (1 - 8 * values.itemsize) if values.dtype.kind == "i" else 1.0
         with np.errstate(over="ignore", invalid="ignore"):
-            samples: NDArray[np.float32] = values.astype(np.float32)
-        if values.dtype.kind == "i":
-            samples *= np.float32(2.0 ** (1 - 8 * values.itemsize))
+            samples: NDArray[np.float32] = np.multiply(values, scale, dtype=np.float32)
         return samples.reshape(-1, self.channels)
 
 
@@ -77,8 +78,14 @@ class RawSource(Source):
     def runs(self, picks: Sequence[Pick]) -> Iterator[Run]:
         data = self.data
         ends = [stretch.row for stretch in self.stretches[1:]] + [data.rows]
+        # Blocks of whole cycles spare the demodulator a copy.
+        rows_per_block, rows_per_cycle = (
+            BLOCK_VALUES // data.channels,
+            math.ceil(self._rate_hz / CYCLES_PER_S),
+        )
+        rows_per_block = rows_per_block // rows_per_cycle * rows_per_cycle or rows_per_block
         for (row, first), end in zip(self.stretches, ends, strict=True):
-            for block in data.blocks(row, end, BLOCK_VALUES // data.channels):
+            for block in data.blocks(row, end, rows_per_block):
                 samples = picked(data.fractions(block), picks)
                 row += len(samples)
                 self.share_read = row / data.rows

@@ -4,8 +4,6 @@ import math
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
-import numpy as np
-
 from firmware_py.demodulation import Demodulator, Phasors
 from firmware_py.signals import CYCLES_PER_S
 from hil.commissioning import demodulator
@@ -29,10 +27,6 @@ def sample_cycles(runs: Iterable[Run], site: Site, rate_hz: float) -> Iterator[P
         if expected <= resume_from:
             continue
         samples = samples[max(resume_from - first, 0) :]
-        # The demodulator would read an island with no value as occupied, and report nothing.
-        for track, channel in enumerate(site.wiring.island_channels):
-            if not (known := np.isfinite(samples[:, channel])).all():
-                samples[~known, 5 * track : channel] = np.nan
         running = running or demodulator(site, rate_hz)
         phasors = running.feed(samples)
         if len(phasors.volts):
