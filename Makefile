@@ -7,8 +7,10 @@ BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 demo: $(VENV)/installed
 	$(BIN)/lxbench run demo --out out/demo
 
+# The tests start many processes, which should not each compile the source.
 test: $(VENV)/installed-test
-	$(BIN)/python -m pytest -n auto --cov=firmware_py --cov-branch --cov-fail-under=100 --cov-report=term-missing:skip-covered
+	$(BIN)/python -m compileall -q firmware_py signal_gen hil
+	$(BIN)/python -m pytest -n auto --dist worksteal --cov=firmware_py --cov-branch --cov-fail-under=100 --cov-report=term-missing:skip-covered
 
 lint: $(VENV)/installed-lint
 	$(BIN)/ruff check .

@@ -17,9 +17,8 @@ settings.load_profile("seeded")
 
 # Tracing makes the firmware three times slower, so only these quick files count towards its coverage.
 COVERING = {
-    "test_comparator", "test_controller", "test_machine", "test_tracker",
-    "test_detection", "test_equipment", "test_recovery", "test_blocks", "test_cross_check",
-    "test_framing", "test_receiver", "test_sender", "test_text", "test_sample_stream", "test_documents",
+    "test_comparator", "test_controller", "test_machine", "test_tracker", "test_equipment", "test_recovery",
+    "test_demodulation", "test_framing", "test_receiver", "test_sender", "test_text", "test_sample_stream",
 }  # fmt: skip
 
 

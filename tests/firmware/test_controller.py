@@ -13,7 +13,7 @@ from firmware_py.signals import SAFE_OUTPUTS, Fault, Feedback, Inputs, cycles, l
 from hil.commissioning import commission
 from hil.config.site import load_site
 from signal_gen.barriers import RoadEquipment
-from tests.helpers import UNDERSAMPLED
+from tests.helpers import UNDERSAMPLED, codes, run
 
 SITE = load_site()
 CLEAR_OHM = complex(SITE.line().clear_ohm(0.05))
@@ -186,3 +186,29 @@ def test_the_speed_allows_for_as_much_hum_as_the_clear_track_has_shown(hum_volts
         bench.step(bench.inputs(volts=[5 - 10 * amps] * 2, amps=[amps] * 2))
     sighting = bench.controller.approaches[0].tracker.sighting
     assert (sighting.wobble_m / sighting.hum_m, sighting.hum_m > 5) == (share, True)
+
+
+@pytest.mark.parametrize(
+    ("fault", "code"),
+    [
+        ("channel_says_clear:at_s=1", "channel_wrong_answer"),
+        ("channel_lie:at_s=1,size=2", "channel_wrong_answer"),
+        ("frozen_input:at_s=1,approach=b", "input_frozen"),
+        ("gain_drift:at_s=1", "source_mismatch"),
+        ("phase_error:at_s=0,approach=b", "disagreement"),
+    ],
+)
+def test_each_running_check_has_its_code(fault, code):
+    assert codes(run([{"start_m": 900}], [fault], duration_s=2)) == [code]
+
+
+def test_a_train_well_above_line_speed_is_named():
+    result = run([{"enter_s": 14, "speed_kmh": 140}], duration_s=18)
+    assert codes(result) == ["overspeed"]
+    assert result.warnings[1].on_s < 15.5
+
+
+def test_a_dead_short_on_the_feed_has_no_phase_and_is_still_a_train():
+    bench = Bench(first_ohm=0j)
+    approach = bench.controller.approaches[0]
+    assert (bench.codes, approach.answers[1].train_m, approach.near) == ([], ((0, 1200),), True)

@@ -129,12 +129,6 @@ def test_a_channel_whose_lie_creeps_in_is_caught_by_its_own_table():
     assert (codes(result), broken_rules(result)) == (["channel_wrong_answer"], [])
 
 
-def test_a_train_well_above_line_speed_is_named():
-    result = run([{"speed_kmh": 140}], duration_s=40)
-    assert codes(result) == ["overspeed"]
-    assert result.warnings[1].on_s < 31.5
-
-
 def test_a_train_that_stops_dead_is_impossible():
     result = run([{"speed_kmh": 60, "moves": [{"at_m": 900, "to_kmh": 0, "rate_ms2": 1000}]}], duration_s=55)
     assert codes(result) == ["impossible_motion"]
