@@ -10,7 +10,8 @@ demo: $(VENV)/installed
 # The tests start many processes, which should not each compile the source.
 test: $(VENV)/installed-test
 	$(BIN)/python -m compileall -q firmware_py signal_gen hil
-	$(BIN)/python -m pytest -n auto --dist worksteal --cov=firmware_py --cov-branch --cov-fail-under=100 --cov-report=term-missing:skip-covered
+	$(BIN)/python -m pytest -n auto -m covering --cov=firmware_py --cov-branch --cov-fail-under=100 --cov-report=term-missing:skip-covered
+	$(BIN)/python -m pytest -n auto -m "not covering"
 
 lint: $(VENV)/installed-lint
 	$(BIN)/ruff check .

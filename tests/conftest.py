@@ -15,7 +15,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-# Tracing makes the firmware three times slower, so only these quick files count towards its coverage.
+# Tracing makes the firmware three times slower, so its coverage is taken from these quick files, in a pass of their own.
 COVERING = {
     "test_comparator", "test_controller", "test_machine", "test_tracker", "test_equipment", "test_recovery",
     "test_demodulation", "test_framing", "test_receiver", "test_sender", "test_text", "test_sample_stream",
@@ -24,5 +24,5 @@ COVERING = {
 
 def pytest_collection_modifyitems(items):
     for item in items:
-        if item.path.stem not in COVERING:
-            item.add_marker(pytest.mark.no_cover)
+        if item.path.stem in COVERING:
+            item.add_marker(pytest.mark.covering)
