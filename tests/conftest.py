@@ -15,7 +15,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-# Tracing makes the firmware three times slower, so its coverage is taken from these quick files, in a pass of their own.
+# Tracing makes the firmware three times slower, so its coverage is taken from these quick files alone.
 COVERING = {
     "test_comparator", "test_controller", "test_machine", "test_tracker", "test_equipment", "test_recovery",
     "test_demodulation", "test_framing", "test_receiver", "test_sender", "test_text", "test_sample_stream",
