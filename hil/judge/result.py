@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from hil.judge.periods import Period, total_s
 from hil.record import RunRecord
 
 RESULT_FORMAT = 1
@@ -80,14 +79,6 @@ class Result:
     def wrong_side(self) -> bool:
         """A warning was too short, or the road was open with a train on it."""
         return not (self.rule("min_warning").passed and self.rule("road_closed").passed)
-
-    @property
-    def closed_s(self) -> float:
-        """The time for which the lights were on."""
-        periods: list[Period] = [
-            (each.on_s, math.inf if each.off_s is None else each.off_s) for each in self.warnings
-        ]
-        return total_s(periods, self.record.duration_s)
 
     def rule(self, name: str) -> Rule:
         return {rule.name: rule for rule in self.rules}[name]
