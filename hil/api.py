@@ -11,6 +11,7 @@ from hil.errors import BadInputError, BenchError
 from hil.faults.catalogue import fault_kinds, register_fault
 from hil.judge.result import Result
 from hil.output.folder import RESULT_FILES, prepare_folder, write_text
+from hil.output.verdict_folder import verdict_folder
 from hil.recordings.options import ReadOptions
 from signal_gen.circuit import Circuit, Element
 from signal_gen.faults.model import FaultKind, Injection, Size
@@ -75,11 +76,11 @@ def run(
     from hil.simulation import Simulation
 
     simulation = Simulation(load_setup(scenario, site, overrides, faults, seed))
-    folder = _folder(out, simulation.setup.files)
-    traced = folder is not None
-    return _saved(
-        run_recorded(simulation, record, traced) if record else run_simulation(simulation, traced), folder
-    )
+    with verdict_folder(out, simulation.setup.files) as folder:
+        traced = folder is not None
+        return _saved(
+            run_recorded(simulation, record, traced) if record else run_simulation(simulation, traced), folder
+        )
 
 
 def replay(
@@ -97,8 +98,8 @@ def replay(
     from hil.recordings.replay import replay_recording
 
     recording = Recording(files, site, overrides, options)
-    folder = _folder(out, [*recording.files, *([Path(expect)] if expect else [])])
-    return _saved(replay_recording(recording, faults, expect, traced=folder is not None), folder)
+    with verdict_folder(out, [*recording.files, *([Path(expect)] if expect else [])]) as folder:
+        return _saved(replay_recording(recording, faults, expect, traced=folder is not None), folder)
 
 
 def inspect(
@@ -153,11 +154,11 @@ def bench(
     from hil.simulation import Simulation
 
     simulation = Simulation(load_setup(scenario, site, overrides, faults, seed))
-    folder = _folder(out, simulation.setup.files)
-    return _saved(
-        bench_simulation(simulation, LinkOptions(port, baud, link_id, wait_s), speed, stream, Operator()),
-        folder,
-    )
+    with verdict_folder(out, simulation.setup.files) as folder:
+        return _saved(
+            bench_simulation(simulation, LinkOptions(port, baud, link_id, wait_s), speed, stream, Operator()),
+            folder,
+        )
 
 
 def control(
@@ -177,19 +178,19 @@ def control(
     from hil.link import controlling
 
     loaded = load_site(site, overrides)
-    folder = _folder(out, site_files(site, loaded))
-    result = controlling.control(
-        port,
-        loaded,
-        duration_s=duration_s,
-        text=text,
-        baud=baud,
-        link_id=link_id,
-        wait_s=wait_s,
-        record=record,
-        traced=folder is not None,
-    )
-    return _saved(result, folder)
+    with verdict_folder(out, site_files(site, loaded)) as folder:
+        result = controlling.control(
+            port,
+            loaded,
+            duration_s=duration_s,
+            text=text,
+            baud=baud,
+            link_id=link_id,
+            wait_s=wait_s,
+            record=record,
+            traced=folder is not None,
+        )
+        return _saved(result, folder)
 
 
 def campaign(
@@ -212,11 +213,11 @@ def campaign(
     _check_runs(runs, seed)
     loaded = load_site(site, overrides)
     plan = make_plan(loaded, seed, kinds, pairs, sampled)
-    folder = _folder(out, site_files(site, loaded), CAMPAIGN_FILES)
-    result = run_campaign(plan, runs, workers, scheduler, folder, whole_catalogue=not kinds)
-    if folder:
-        write_campaign(result, folder)
-    return result
+    with verdict_folder(out, site_files(site, loaded), CAMPAIGN_FILES) as folder:
+        result = run_campaign(plan, runs, workers, scheduler, folder, whole_catalogue=not kinds)
+        if folder:
+            write_campaign(result, folder)
+        return result
 
 
 def search(
@@ -238,12 +239,12 @@ def search(
     _check_runs(runs, seed)
     loaded = load_site(site, overrides)
     plan = make_plan(loaded, seed, kinds)
-    folder = _folder(out, site_files(site, loaded), (*RESULT_FILES, "worst.toml"))
-    found = run_search(plan, runs, healthy, traced=folder is not None)
-    if folder:
-        write_text(folder / "worst.toml", tomli_w.dumps(found.scenario))
-    _saved(found.result, folder)
-    return found
+    with verdict_folder(out, site_files(site, loaded), (*RESULT_FILES, "worst.toml")) as folder:
+        found = run_search(plan, runs, healthy, traced=folder is not None)
+        if folder:
+            write_text(folder / "worst.toml", tomli_w.dumps(found.scenario))
+        _saved(found.result, folder)
+        return found
 
 
 def verify(*, out: str | Path | None = None) -> Verification:
@@ -251,11 +252,11 @@ def verify(*, out: str | Path | None = None) -> Verification:
     from hil import verification
     from hil.output.delivery import write_verification
 
-    folder = _folder(out)
-    result = verification.verify()
-    if folder:
-        write_verification(result, folder)
-    return result
+    with verdict_folder(out) as folder:
+        result = verification.verify()
+        if folder:
+            write_verification(result, folder)
+        return result
 
 
 def impedance(
@@ -280,11 +281,11 @@ def check_site(
     from hil.site_tools import checking
 
     loaded = load_site(site, overrides)
-    folder = _folder(out, site_files(site, loaded))
-    result = checking.check_site(loaded)
-    if folder:
-        write_site_check(result, folder)
-    return result
+    with verdict_folder(out, site_files(site, loaded)) as folder:
+        result = checking.check_site(loaded)
+        if folder:
+            write_site_check(result, folder)
+        return result
 
 
 def plot_site(site: SiteLike = "default", *, overrides: Overrides = (), out: str | Path) -> dict[str, Any]:
@@ -307,11 +308,3 @@ def _saved(result: Result, folder: Path | None) -> Result:
 def _check_runs(runs: int, seed: int) -> None:
     if runs < 1 or seed < 0:
         raise BadInputError(f"runs must be 1 or more and seed 0 or more, not {runs} and {seed}")
-
-
-def _folder(
-    out: str | Path | None, inputs: Iterable[Path] = (), names: Iterable[str] = RESULT_FILES
-) -> Path | None:
-    folder = None if out is None else Path(out)
-    prepare_folder(folder, inputs, names)
-    return folder

@@ -1,27 +1,12 @@
 """How every judged command ends: files, then the terminal or JSON, then the exit status."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import NoReturn
 
 import typer
 
 from hil.cli.options import print_json
-from hil.errors import BenchError
 from hil.judge.result import Result
-
-
-@contextmanager
-def no_verdict_on_failure(out: Path | None) -> Iterator[None]:
-    try:
-        yield
-    except BenchError as error:
-        if out:
-            from hil.output.delivery import write_no_verdict
-
-            write_no_verdict(str(error), out)
-        raise
 
 
 def finish(result: Result, as_json: bool, out: Path | None, written: bool = False) -> NoReturn:

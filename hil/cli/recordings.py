@@ -54,8 +54,8 @@ def replay(
 ) -> None:
     """Run the controller on a recording and judge it."""
     from hil.cli.finish import finish
-    from hil.output.folder import prepare_folder
     from hil.output.progress import progress
+    from hil.output.verdict_folder import verdict_folder
     from hil.recordings.options import parse_options
     from hil.recordings.recording import Recording
     from hil.recordings.replay import replay_recording
@@ -63,8 +63,8 @@ def replay(
     recording = Recording(
         files, site, settings or (), parse_options(columns or (), scales or (), rate_hz, decimal)
     )
-    prepare_folder(out, [*recording.files, *([expect] if expect else [])])
-    with progress("Replaying", 1) as report:
+    inputs = [*recording.files, *([expect] if expect else [])]
+    with verdict_folder(out, inputs), progress("Replaying", 1) as report:
         result = replay_recording(recording, fault or (), expect, out is not None, report)
     finish(result, as_json, out)
 

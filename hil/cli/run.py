@@ -36,15 +36,14 @@ def run(
     """Simulate a scenario and judge it."""
     from hil.cli.finish import finish
     from hil.config.scenario import load_setup
-    from hil.output.folder import prepare_folder
     from hil.output.progress import progress
+    from hil.output.verdict_folder import verdict_folder
     from hil.running import run_simulation
     from hil.simulation import Simulation
 
     overrides = [*(settings or []), *(["mode=fast"] if fast else [])]
     simulation = Simulation(load_setup(scenario, site, overrides, fault or (), seed))
-    prepare_folder(out, simulation.setup.files)
-    with progress("Simulating", simulation.cycles) as report:
+    with verdict_folder(out, simulation.setup.files), progress("Simulating", simulation.cycles) as report:
         counter = itertools.count()
 
         def show_progress(*_: object) -> None:

@@ -131,12 +131,15 @@ def control(
     from hil.config.site import load_site, site_files
     from hil.link import controlling
     from hil.link.keyboard import resetting_on_key
-    from hil.output.folder import prepare_folder
+    from hil.output.verdict_folder import verdict_folder
 
     name = site or "default"
     loaded = load_site(name, settings or ())
-    prepare_folder(out, site_files(name, loaded))
-    with _attended(loaded) as operator, resetting_on_key(operator):
+    with (
+        verdict_folder(out, site_files(name, loaded)),
+        _attended(loaded) as operator,
+        resetting_on_key(operator),
+    ):
         result = controlling.control(
             port,
             name,
@@ -170,16 +173,15 @@ def bench(
     out: OutOption = None,
 ) -> None:
     """Drive a controller on a port, and judge it by its outputs. A dead link is exit status 3."""
-    from hil.cli.finish import finish, no_verdict_on_failure
+    from hil.cli.finish import finish
     from hil.config.scenario import load_setup
     from hil.link.benching import bench_simulation
     from hil.link.options import LinkOptions
-    from hil.output.folder import prepare_folder
+    from hil.output.verdict_folder import verdict_folder
     from hil.simulation import Simulation
 
     link = LinkOptions(port, baud, link_id, wait_s)
     simulation = Simulation(load_setup(scenario, site, settings or (), fault or (), seed))
-    prepare_folder(out, simulation.setup.files)
-    with _attended(simulation.site) as operator, no_verdict_on_failure(out):
+    with verdict_folder(out, simulation.setup.files), _attended(simulation.site) as operator:
         result = bench_simulation(simulation, link, speed, cast("Stream | None", stream), operator)
     finish(result, as_json, out)

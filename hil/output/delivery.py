@@ -26,7 +26,6 @@ def write_result(result: Result, folder: str | Path) -> None:
 
 
 def write_no_verdict(reason: str, folder: Path) -> None:
-    """The bench failed. An earlier run's pass must not be left there to be collected as this one's."""
     document = {"format": 1, "error": reason, "exit_status": 3}
     _write_checks(
         folder, "No verdict", "The bench itself failed", {"bench": Check("FAILED", True, reason)}, document

@@ -1,0 +1,29 @@
+"""The `--out` folder of a judged command, for as long as the work takes."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from hil.errors import BenchError
+from hil.output.folder import RESULT_FILES, prepare_folder
+
+
+@contextmanager
+def verdict_folder(
+    out: str | Path | None, inputs: Iterable[Path] = (), names: Iterable[str] = RESULT_FILES
+) -> Iterator[Path | None]:
+    """If the bench fails, an earlier run's pass must not be left there to be collected as this one's."""
+    folder = None if out is None else Path(out)
+    prepare_folder(folder, inputs, names)
+    try:
+        yield folder
+    except BenchError as error:
+        if folder:
+            from hil.output.delivery import write_no_verdict
+
+            # The failure may be a full disk, where the earlier verdict can still be removed.
+            with suppress(OSError):
+                for name in RESULT_FILES:
+                    (folder / name).unlink(missing_ok=True)
+                write_no_verdict(str(error), folder)
+        raise
