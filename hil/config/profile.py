@@ -3,9 +3,8 @@
 from pathlib import Path
 
 from hil.config.fault import MAX_DURATION_S
+from hil.config.scenario import MAX_SPEED_KMH
 from hil.tables import read_table
-
-MAX_SPEED_KMH = 600
 
 
 def read_profile(path: Path) -> tuple[list[float], list[float]]:

@@ -13,6 +13,8 @@ from hil.config.schema import Overrides, Section, apply_overrides, parse_overrid
 from hil.config.site import Site, load_site, site_files
 from hil.errors import BadInputError
 
+MAX_SPEED_KMH = 600
+
 
 class Weather(Section):
     ballast_s_km: float | None = Field(default=None, ge=0.0001, le=100)
@@ -32,7 +34,7 @@ class Rails(Section):
 class Move(Section):
     after_s: float | None = Field(default=None, ge=0, le=MAX_DURATION_S)
     at_m: float | None = Field(default=None, ge=-1e6, le=1e6)
-    to_kmh: float | None = Field(default=None, ge=-600, le=600)
+    to_kmh: float | None = Field(default=None, ge=-MAX_SPEED_KMH, le=MAX_SPEED_KMH)
     stop_at_m: float | None = Field(default=None, ge=-1e6, le=1e6)
     rate_ms2: float = Field(default=0.5, ge=0.001, le=1000)
 
@@ -48,7 +50,7 @@ class Move(Section):
 class TrainSpec(Section):
     enter_s: float = Field(default=30, ge=0, le=MAX_DURATION_S)
     start_m: float | None = Field(default=None, ge=-1e6, le=1e6)
-    speed_kmh: float = Field(default=80, ge=-600, le=600)
+    speed_kmh: float = Field(default=80, ge=-MAX_SPEED_KMH, le=MAX_SPEED_KMH)
     length_m: float = Field(default=200, ge=1, le=10_000)
     shunt_ohm: float | None = Field(default=None, ge=0, le=1e9)
     track: int = Field(default=1, ge=1, le=2)
