@@ -49,9 +49,10 @@ def print_inspection(found: Inspection) -> None:
         )
     for note in found.notes:
         terminal.print(printable(f"\nNote: {note}"))
-    terminal.print(
-        printable(f"\nIt cannot be replayed: {found.problem}" if found.problem else "\nIt can be replayed.")
+    ending = (
+        f"It cannot be replayed. {found.file}: {found.problem}" if found.problem else "It can be replayed."
     )
+    terminal.print(printable(f"\n{ending}"))
 
 
 def _channel_cells(channel: ChannelFindings) -> list[str]:

@@ -116,6 +116,13 @@ def test_a_flicker_between_the_cycles_instants_is_seen(saved):
     assert "unsteady_reading" in codes(replay(saved(table)))
 
 
+@pytest.mark.parametrize(("fault", "remarked"), [("gain_drift:size=10", True), ("lamp_failure", False)])
+def test_a_sensor_fault_in_a_log_says_where_its_v_and_i_come_from(saved, fault, remarked):
+    result = replay(saved(log(times_s(10, 25), speed_kmh=0)), faults=[fault])
+    assert ("source_mismatch" in codes(result)) == remarked
+    assert noted(result, "those that the site's source would give") == remarked
+
+
 def test_a_noisy_logger_gets_advice_that_works(saved):
     table = log(times_s(10, 100))
     rng = np.random.default_rng(2)
