@@ -13,6 +13,7 @@ from hil.tables.stamps import is_stamp
 from hil.tables.table import MAX_TITLE_LINES, too_many_cells
 
 _SAMPLE_ROWS = 200
+_MOST_SETTINGS_IN_A_RUN = 40
 # The first signal of each of lxbench's own layouts. A row that names one is the header, whatever else is there.
 _OWN_STEMS = (("v_a", "v"), ("v_1a", "v"), ("magnitude_a", "ohm"), ("magnitude_1a", "ohm"))
 _UNIT_LABELS = ("yunitlabel", "verticalunits")
@@ -162,11 +163,37 @@ def _first_data_row(path: Path, rows: Rows) -> int:
                     return later
             raise _no_data(path)
     for index, ((_, row), values) in enumerate(zip(rows, counts, strict=False)):
-        words = sum(not cells.is_missing(cell) for cell in row) - values
-        # A preamble holds numbers too, but each of its lines begins with a word.
-        if (_is_value(row[0]) or not (row[0] or words)) and values >= max(words, 2):
+        if _begins_with_value(row):
+            return index
+        if values and index and not counts[index - 1] and _begin_labelled_data(rows[index:]):
             return index
     raise _no_data(path)
+
+
+def _is_mostly_values(row: list[str]) -> bool:
+    values = sum(map(_is_value, row))
+    return values >= max(sum(not cells.is_missing(cell) for cell in row) - values, 2)
+
+
+def _begins_with_value(row: list[str]) -> bool:
+    """A preamble holds numbers too, but each of its lines begins with a word."""
+    unnamed = not row[0] and all(_is_value(cell) or cells.is_missing(cell) for cell in row)
+    return (_is_value(row[0]) or unnamed) and _is_mostly_values(row)
+
+
+def _begin_labelled_data(rows: Rows) -> bool:
+    """Whether these are readings after a word, such as a logger's name, and not an instrument's settings.
+
+    Settings name nothing twice, and soon end in a header, which may be of whole channel numbers.
+    """
+    labels = set()
+    for _, row in rows[:_MOST_SETTINGS_IN_A_RUN]:
+        if _begins_with_value(row) or row[0] in labels:
+            return True
+        if not _is_mostly_values(row) or all(cell.isdigit() for cell in row if _is_value(cell)):
+            return False
+        labels.add(row[0])
+    return True
 
 
 def _step_s(path: Path, given: list[str]) -> float:

@@ -87,6 +87,32 @@ def test_however_it_was_saved_it_reads_the_same(tmp_path, name):
     np.testing.assert_allclose(values, TABLE[:, 1:], atol=1e-5)
 
 
+FOREIGN = {"v_a": "U1", "i_a": "I1", "v_b": "U2", "i_b": "I2", "island_clear": "Insel"}
+FOREIGN_HEADER = f"Quelle,Zeit (s),{','.join(FOREIGN.values())}"
+
+
+@pytest.mark.parametrize("repeat_header", [False, True])
+@pytest.mark.parametrize(
+    "label",
+    [lambda at: "LX1", lambda at: f"row{at}", lambda at: "" if at else "start"],
+    ids=["logger's name", "row's name", "event"],
+)
+def test_rows_that_begin_with_a_word_are_all_read(tmp_path, label, repeat_header):
+    rows = [f"{label(at)},{line}" for at, line in enumerate(CLEAN[1:])]
+    lines = [FOREIGN_HEADER, *rows[:99], *[FOREIGN_HEADER] * repeat_header, *rows[99:]]
+    rate_hz, values = read(write_lines(tmp_path / "labelled.csv", lines), columns=FOREIGN)
+    assert rate_hz == RATE_HZ
+    np.testing.assert_allclose(values, TABLE[:, 1:], atol=1e-5)
+
+
+@pytest.mark.parametrize("header", ["time,A,B,C,D,E", "time,1,2,3,4,5"])
+def test_settings_under_a_row_of_words_are_not_readings(tmp_path, header):
+    settings = ["Coupling,DC,DC,DC,DC,DC", "Scale,0.5,0.5,0.5,0.5,0.5", "Offset,0.1,0.1,0.1,0.1,0.1"]
+    path = write_lines(tmp_path / "settings.csv", [*settings, header, *CLEAN[1:]])
+    _, values = read(path, columns=dict(zip(FOREIGN, header.split(",")[1:], strict=True)))
+    np.testing.assert_allclose(values, TABLE[:, 1:], atol=1e-5)
+
+
 @pytest.fixture(scope="module")
 def quiet_lines():
     return csv_lines(samples(20, RATE_HZ, speed_kmh=0, noise=1)[:, :3], SAMPLES_HEADER)
@@ -167,6 +193,7 @@ def test_rate_and_gap_are_found_in_rounded_times(rate_hz, decimals, dropped, whe
         ([CLEAN[0].replace("i_a", "i_a (V)"), *CLEAN[1:]], "is in V, but i_a is in amperes.*--scale i_a"),
         ([CLEAN[0].replace("v_b", "V_A"), *CLEAN[1:]], "columns 2 and 4 may each be v_a.*--map"),
         ([line.partition(",")[2] for line in CLEAN], "no column is the time.*--rate"),
+        (["place,ohm,deg", "clear,21.8,9.9", "100,1.03,74.3"], "The columns are place, ohm, deg"),
         (with_times(lambda time_s: 0), "change too seldom.*--rate"),
         ([CLEAN[0], "1," * 40_000], "line 2: longer than the limit of 65536 characters"),
         ([CLEAN[0], "1," * 2000], "line 2: more than the limit of 1024 columns"),
