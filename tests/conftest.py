@@ -1,4 +1,5 @@
 import os
+import socket
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -26,3 +27,10 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.path.stem in COVERING:
             item.add_marker(pytest.mark.covering)
+
+
+@pytest.fixture
+def dead_port():
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        yield f"socket://127.0.0.1:{unused.getsockname()[1]}"

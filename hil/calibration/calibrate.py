@@ -6,6 +6,7 @@ from hil.calibration.fit import fit_approach
 from hil.calibration.readings import MAX_SHUNT_OHM, read_readings
 from hil.calibration.stored import FILE_NAME, Calibration, fixed_keys
 from hil.calibration.train_readings import train_readings
+from hil.config.scenario import MAX_SPEED_KMH
 from hil.config.schema import Overrides
 from hil.config.site import Site, load_site, site_files
 from hil.errors import BadInputError
@@ -13,7 +14,7 @@ from hil.output.folder import prepare_folder, write_json
 from hil.recordings.options import ReadOptions
 from hil.recordings.recording import Recording, file_kind
 
-SPEED_RANGE_KMH = 1.0, 600.0
+SPEED_RANGE_KMH = 1.0, MAX_SPEED_KMH
 
 
 def calibrate(

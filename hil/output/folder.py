@@ -20,12 +20,8 @@ def refuse_overwriting(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
             raise BadInputError(f"{output}: is an input of this command, and would be overwritten")
 
 
-def prepare_folder(
-    folder: Path | None, inputs: Iterable[Path] = (), names: Iterable[str] = RESULT_FILES
-) -> None:
+def prepare_folder(folder: Path, inputs: Iterable[Path] = (), names: Iterable[str] = RESULT_FILES) -> None:
     """Call this before the work, so that a long run is not lost to a bad `--out`."""
-    if folder is None:
-        return
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()

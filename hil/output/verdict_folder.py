@@ -13,17 +13,19 @@ def verdict_folder(
     out: str | Path | None, inputs: Iterable[Path] = (), names: Iterable[str] = RESULT_FILES
 ) -> Iterator[Path | None]:
     """If the bench fails, an earlier run's pass must not be left there to be collected as this one's."""
-    folder = None if out is None else Path(out)
+    if out is None:
+        yield None
+        return
+    folder = Path(out)
     prepare_folder(folder, inputs, names)
     try:
         yield folder
     except BenchError as error:
-        if folder:
-            from hil.output.delivery import write_no_verdict
+        from hil.output.delivery import write_no_verdict
 
-            # The failure may be a full disk, where the earlier verdict can still be removed.
-            with suppress(OSError):
-                for name in RESULT_FILES:
-                    (folder / name).unlink(missing_ok=True)
-                write_no_verdict(str(error), folder)
+        # The failure may be a full disk, where the earlier verdict can still be removed.
+        with suppress(OSError):
+            for name in RESULT_FILES:
+                (folder / name).unlink(missing_ok=True)
+            write_no_verdict(str(error), folder)
         raise

@@ -5,9 +5,8 @@ from collections.abc import Iterator, Sequence
 from firmware_py.settings import Settings
 from hil.record import RunRecord
 from hil.recordings.recording import Recording
+from hil.recordings.rig import SENSOR_STAGES
 from signal_gen.faults.model import Injection
-
-_SENSOR_STAGES = ("analogue", "converter")
 
 
 def unchecked(recording: Recording, recorded_feedback: bool) -> dict[str, str]:
@@ -43,7 +42,7 @@ def remarks(
             "The island read occupied with no train on an approach. That is either a fault of the island or a "
             "train that did not shunt; the recording cannot tell which, so it is judged as a train."
         )
-    if recording.content == "impedances" and any(each.kind.stage in _SENSOR_STAGES for each in added):
+    if recording.content == "impedances" and any(each.kind.stage in SENSOR_STAGES for each in added):
         yield (
             "The log has no V and I, so the injected fault acts on those that the site's source would give. "
             "The checks on V and I see that fault, but nothing of the real front end."

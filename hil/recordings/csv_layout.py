@@ -162,10 +162,9 @@ def _first_data_row(path: Path, rows: Rows) -> int:
                 if counts[later]:
                     return later
             raise _no_data(path)
-    for index, ((_, row), values) in enumerate(zip(rows, counts, strict=False)):
-        if _begins_with_value(row):
-            return index
-        if values and index and not counts[index - 1] and _begin_labelled_data(rows[index:]):
+    for index, (_, row) in enumerate(rows[: len(counts)]):
+        under_words = index > 0 and not counts[index - 1]
+        if _begins_with_value(row) or (under_words and _begin_labelled_data(rows[index:])):
             return index
     raise _no_data(path)
 

@@ -16,7 +16,8 @@ from signal_gen.barriers import RoadEquipment
 from signal_gen.faults.model import Injection
 from signal_gen.front_end.fast import FrontEndFaults, Readings
 
-FRONT_END_STAGES = ("analogue", "converter", "island")
+SENSOR_STAGES = ("analogue", "converter")
+FRONT_END_STAGES = (*SENSOR_STAGES, "island")
 
 
 class ReplayRig:

@@ -1,7 +1,6 @@
 """When the bench itself fails, `--out` must not go on showing an earlier run's pass."""
 
 import json
-import socket
 import subprocess
 import xml.etree.ElementTree as ET
 
@@ -17,13 +16,6 @@ QUIET = {"mode": "fast", "duration_s": 15}
 def earlier_pass(tmp_path):
     assert api.run(QUIET, out=tmp_path / "out").passed
     return tmp_path / "out"
-
-
-@pytest.fixture
-def dead_port():
-    with socket.socket() as unused:
-        unused.bind(("127.0.0.1", 0))
-        yield f"socket://127.0.0.1:{unused.getsockname()[1]}"
 
 
 def assert_no_verdict(folder, reason):

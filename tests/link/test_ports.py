@@ -77,11 +77,9 @@ def test_a_listener_binds_to_loopback_and_its_port_is_its_own(name):
             opened(f"listen://{number}")
 
 
-def test_a_socket_where_nobody_listens_is_named():
-    with socket.socket() as unused:
-        unused.bind(("127.0.0.1", 0))
-        with pytest.raises(BenchError, match="nothing answers there"):
-            opened(f"socket://127.0.0.1:{unused.getsockname()[1]}")
+def test_a_socket_where_nobody_listens_is_named(dead_port):
+    with pytest.raises(BenchError, match="nothing answers there"):
+        opened(dead_port)
 
 
 def test_writing_to_a_port_that_nobody_reads_never_blocks(tmp_path):
